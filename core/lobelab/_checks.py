@@ -1,0 +1,52 @@
+"""Checks on arguments, with errors that name the bad value."""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+from lobelab.errors import InputError, LimitError
+
+MAX_ELEMENTS = 1_000_000
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value` as a finite float from `low` to `high`."""
+    try:
+        result = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be a number, not {value!r}.") from None
+    if not math.isfinite(result):
+        raise InputError(f"{name} must be a finite number, not {result}.")
+    if not low <= result <= high:
+        if high == math.inf:
+            allowed = f"at least {low:,.10g}"
+        else:
+            allowed = f"from {low:,.10g} to {high:,.10g}"
+        raise InputError(f"{name} must be {allowed}, not {result:,.10g}.")
+    return result
+
+
+def positive(name: str, value: Any, high: float = math.inf) -> float:
+    result = number(name, value)
+    if result <= 0:
+        raise InputError(f"{name} must be above 0, not {result:g}.")
+    return number(name, result, 0, high)
+
+
+def whole(name: str, value: Any, low: float = 1, high: float = math.inf) -> int:
+    result = number(name, value, low, high)
+    if not result.is_integer():
+        raise InputError(f"{name} must be a whole number, not {result:g}.")
+    return int(result)
+
+
+def element_count(count: int) -> int:
+    if count > MAX_ELEMENTS:
+        raise LimitError(f"{count:,} elements are more than the limit of {MAX_ELEMENTS:,}.")
+    return count
+
+
+def one_of(name: str, value: Any, allowed: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
+    return value

@@ -1,0 +1,69 @@
+"""`lobelab analyze`: the figures of the array in a file."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from lobelab.cli.console import plain_errors, print_json, print_table, tell
+from lobelab.errors import InputError
+
+
+def analyze(
+    layout: Annotated[Path, Argument(metavar="LAYOUT", help="A text table, one element a row.")],
+    frequency: Annotated[
+        str | None, Option(metavar="F", help="Such as 160MHz. Not needed for wavelengths.")
+    ] = None,
+    units: Annotated[
+        str | None,
+        Option(metavar="m|cm|mm|in|wl", help="Of the positions. Default: the header's, else m."),
+    ] = None,
+    columns: Annotated[
+        str | None,
+        Option(metavar="NAMES", help="In place of the header, such as -,x,y,z; - skips a column."),
+    ] = None,
+    steer: Annotated[
+        str | None, Option(metavar="θ,φ", help="Steer the beam there, in degrees.")
+    ] = None,
+    at: Annotated[
+        str | None,
+        Option(metavar="θ,φ", help="Where to read the directivity. Default: --steer, else the peak."),
+    ] = None,
+    element: Annotated[
+        str, Option(metavar="E", help="isotropic, sincos:U,V, cosine:Q or dipole:LENGTH,AXIS.")
+    ] = "isotropic",
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Exact directivity, peak, beamwidths and sidelobe level of a layout."""
+    from lobelab.cli.arguments import parse_direction, parse_element, read_file
+    from lobelab.formats import read_layout
+    from lobelab.geometry import parse_frequency
+    from lobelab.study.readouts import readouts
+
+    with plain_errors():
+        hertz = None if frequency is None else parse_frequency(frequency)
+        steering = None if steer is None else parse_direction("--steer", steer)
+        observed = None if at is None else parse_direction("--at", at)
+        pattern = parse_element(element)
+        table = read_layout(read_file(layout), layout.name, units=units, columns=columns)
+        if hertz is None and table.unit_is_assumed:
+            raise InputError(
+                f"{table.name} names no unit. For meters add the frequency, for example "
+                "--frequency 160MHz; for wavelengths add --units wl."
+            )
+        if hertz is None and table.unit != "wl":
+            unit = "meters" if table.unit == "m" else table.unit
+            raise InputError(
+                f"{table.name} gives positions in {unit}. Add the frequency, for example "
+                "--frequency 160MHz."
+            )
+        array = table.to_array(hertz, pattern)
+        metrics = (array.steered(*steering) if steering else array).metrics(observed)
+    for note in (*table.notes, *metrics.notes):
+        tell(note)
+    if as_json:
+        print_json(asdict(metrics))
+    else:
+        rows = [(r.label, f"{r.value}  {r.detail}".rstrip()) for r in readouts(metrics, digits=6)]
+        print_table([("Elements", f"{metrics.count:,}"), *rows, ("Method", metrics.method)])

@@ -1,0 +1,52 @@
+"""How commands speak: results to stdout, everything else to stderr."""
+
+import json
+import math
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from lobelab.errors import InputError, PrecisionWarning
+
+
+def tell(message: str) -> None:
+    """One line on stderr. Text from a file cannot send control codes to the terminal."""
+    print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turn bad input into one message and exit status 2, and warnings into plain lines."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", PrecisionWarning)
+        try:
+            yield
+        except InputError as error:
+            tell(f"Error: {error}")
+            raise typer.Exit(2) from None
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        tell(f"Warning: {message}")
+
+
+def print_json(result: dict[str, Any]) -> None:
+    """JSON has no infinity, so an exact null's −∞ dBi is written as null."""
+    finite = {
+        key: None if isinstance(value, float) and not math.isfinite(value) else value
+        for key, value in result.items()
+    }
+    print(json.dumps(finite, indent=2, allow_nan=False))
+
+
+def print_table(rows: list[tuple[str, str]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table.grid(padding=(0, 3))
+    for label, value in rows:
+        table.add_row(Text(label, style="bold"), Text(value))
+    Console().print(table)

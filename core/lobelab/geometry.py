@@ -1,0 +1,123 @@
+"""Directions, frames and units. Angles are in degrees: θ from +z, φ from +x toward +y."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import cosdg, sindg
+
+from lobelab import _checks
+from lobelab.errors import InputError
+
+__all__ = ["SPEED_OF_LIGHT", "angles_deg", "unit_vectors", "wavelength_m"]
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+SPEED_OF_LIGHT = 299_792_458.0
+METERS_PER_UNIT = {"m": 1, "cm": 0.01, "mm": 1e-3, "in": 0.0254, "um": 1e-6, "km": 1e3, "ft": 0.3048}
+LENGTH_UNITS = ("wl", *METERS_PER_UNIT)
+HERTZ_PER_UNIT = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
+
+
+def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> Floats:
+    """Unit vectors toward (θ, φ), broadcast, with x, y, z along a new last axis."""
+    theta, phi = _finite_angles("θ", theta), _finite_angles("φ", phi)
+    try:
+        shape = np.broadcast_shapes(theta.shape, phi.shape)
+    except ValueError:
+        raise InputError(
+            f"θ of shape {theta.shape} and φ of shape {phi.shape} do not broadcast."
+        ) from None
+    # Sines of degrees are exactly 0 on the axes, so that a null there is a null.
+    vectors = np.empty((*shape, 3))
+    vectors[..., 0] = sindg(theta) * cosdg(phi)
+    vectors[..., 1] = sindg(theta) * sindg(phi)
+    vectors[..., 2] = cosdg(theta)
+    return vectors
+
+
+def _finite_angles(name: str, angles: ArrayLike) -> Floats:
+    try:
+        values = np.asarray(angles, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an angle in degrees, not {angles!r}.") from None
+    if not np.isfinite(values).all():
+        raise InputError(f"{name} must be finite, not {values[~np.isfinite(values)][0]}.")
+    return np.fmod(values, 360)
+
+
+def angles_deg(vectors: ArrayLike) -> tuple[Floats, Floats]:
+    """θ in [0, 180] and φ in [0, 360) of vectors along the last axis."""
+    x, y, z = np.moveaxis(np.asarray(vectors, dtype=float), -1, 0)
+    phi = np.degrees(np.arctan2(y, x)) % 360
+    return np.degrees(np.arctan2(np.hypot(x, y), z)), phi % 360  # −1e-20 % 360 is 360.
+
+
+def local_frame(theta: float, phi: float) -> Floats:
+    """The rows θ̂, φ̂ and r̂ at (θ, φ)."""
+    return unit_vectors([theta + 90, 90, theta], [phi, phi + 90, phi])
+
+
+def frame_about(axis: Floats) -> Floats:
+    """A right-handed frame, as rows, whose third axis is `axis`; the identity for +z."""
+    theta, phi = angles_deg(axis)
+    return local_frame(float(theta), float(phi))
+
+
+def great_circle(start: Floats, heading: Floats, angles_rad: ArrayLike) -> Floats:
+    """The points reached from `start` by turning toward the perpendicular `heading`."""
+    angles = np.asarray(angles_rad, dtype=float)[..., None]
+    return np.cos(angles) * start + np.sin(angles) * heading
+
+
+def diameter(points: Floats) -> float:
+    """An upper bound on the distance between two of the points, tight for most arrays."""
+    columns = np.ascontiguousarray(points.T)
+    low, high = columns.min(axis=1), columns.max(axis=1)
+    offsets = columns - ((low + high) / 2)[:, None]
+    return float(2 * np.sqrt((offsets * offsets).sum(axis=0).max()))
+
+
+def decibels(power: ArrayLike) -> Any:
+    """10·log10, and −∞ without a warning for an exact null."""
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(power)
+
+
+def wavelength_m(frequency: float) -> float:
+    """The free-space wavelength at `frequency` in hertz."""
+    return SPEED_OF_LIGHT / _checks.positive("The frequency", frequency)
+
+
+def wavelengths_per_unit(unit: str, frequency: float | None) -> float:
+    if _checks.one_of("The unit", unit, LENGTH_UNITS) == "wl":
+        return 1.0
+    if frequency is None:
+        raise InputError(f"Lengths in {unit} need a frequency.")
+    return METERS_PER_UNIT[unit] / wavelength_m(frequency)
+
+
+def parse_frequency(text: str, bare_unit: str = "Hz") -> float:
+    """Hertz from text such as `160MHz`, `3.5 GHz` or `160e6`."""
+    match = re.fullmatch(r"([-+]?[\d.]+(?:e[-+]?\d+)?)\s*([kmgt]?)(hz)?", text.strip().lower())
+    try:
+        value = float(match[1] if match else "")
+    except ValueError:
+        raise InputError(
+            f'"{text}" is not a frequency. Write it like 160MHz, 3.5GHz or 160e6.'
+        ) from None
+    assert match
+    unit = f"{match[2]}hz" if match[2] or match[3] else bare_unit.lower()
+    scale = next(hertz for name, hertz in HERTZ_PER_UNIT.items() if name.lower() == unit)
+    return _checks.positive("The frequency", value * scale)
+
+
+def frequency_unit(frequency: float) -> str:
+    return next((name for name, hertz in HERTZ_PER_UNIT.items() if frequency >= hertz), "Hz")
+
+
+def format_frequency(frequency: float) -> str:
+    unit = frequency_unit(frequency)
+    return f"{frequency / HERTZ_PER_UNIT[unit]:.9g} {unit}"

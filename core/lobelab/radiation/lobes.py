@@ -1,0 +1,122 @@
+"""Finding lobes: sample the sphere as finely as the aperture needs, then climb the best samples."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lobelab._threads import slices
+from lobelab.geometry import Floats, diameter, frame_about
+from lobelab.radiation.climb import Chart, climb
+from lobelab.radiation.pattern import Pattern
+
+MAX_SAMPLES = 30_000_000
+MAX_SECONDS = 40.0
+
+# With four samples to each 1/diameter, a lobe of natural width is sampled within 1.5 dB of its
+# top. A margin of 4 dB also covers the squeezed lobes next to a heavily tapered beam.
+_OVERSAMPLING = 4
+_MARGIN = 0.4
+_COARSEST_STEP = math.radians(2)
+_BAND = 1_000_000
+_FLOOR = 1e-13  # Lobes more than 130 dB under the mean are taken for rounding.
+
+
+def chart_for(pattern: Pattern) -> Chart:
+    factor, size = pattern.factor, pattern.element._size
+    axes = factor.axes
+    if factor.extents[0] == 0:  # One element: its own axis is the natural pole.
+        axes = frame_about(pattern.element._axis)[[2, 0, 1]]
+    across = diameter(factor.positions @ axes[1:].T)
+    steps = [
+        1 / max(_OVERSAMPLING * (width + size), 1 / _COARSEST_STEP)
+        for width in (factor.diameter, across)
+    ]
+    alpha_step, psi_step = (np.pi / math.ceil(np.pi / step) for step in steps)
+    symmetric = size == 0 and pattern.element._last_degree(False) == 0
+    if across < 1e-9 and (symmetric or abs(axes[0] @ pattern.element._axis) == 1):
+        psi_step = np.pi  # Nothing changes around the line.
+    return Chart(axes, alpha_step, psi_step)
+
+
+def is_searchable(pattern: Pattern, chart: Chart) -> bool:
+    samples = round(2 * np.pi**2 / (chart.alpha_step * chart.psi_step))
+    return samples <= MAX_SAMPLES and pattern.factor.seconds(samples, 1e-9) <= MAX_SECONDS
+
+
+class Lobes:
+    """The local maxima of a pattern, highest first, climbed to their tops only on demand."""
+
+    def __init__(self, pattern: Pattern, chart: Chart, mean_power: float) -> None:
+        self._pattern, self._chart = pattern, chart
+        self._tolerance = pattern.tolerance(mean_power, 1e-10)
+        self.floor = _FLOOR * mean_power
+        points, levels = self._sampled_maxima(pattern.tolerance(mean_power, 1e-8))
+        order = np.argsort(-levels, kind="stable")
+        self.points, self.levels = points[order], levels[order]
+        self._sampled = self.levels.copy()
+        self.climbed = np.zeros(len(order), dtype=bool)
+        # Ridges and lattices make countless equal maxima; a few thousand of them are enough.
+        self._allowance = max(200, min(6000, 40_000_000 // len(pattern.factor.weights)))
+        self.climb(np.arange(min(32, len(order))))
+
+    def level(self, points: Floats) -> Floats:
+        return self._pattern(points, self._tolerance)
+
+    def climb(self, indices: NDArray[np.intp]) -> None:
+        indices = indices[~self.climbed[indices]]
+        if len(indices):
+            tops = climb(self.level, self._chart, self.points[indices])
+            self.points[indices], self.levels[indices] = tops
+            self.climbed[indices] = True
+
+    def contenders(self, level: float) -> NDArray[np.intp]:
+        """The lobes that may reach `level`."""
+        return np.flatnonzero(self._sampled >= _MARGIN * level)
+
+    def descending(self, side: Floats | None = None) -> Iterator[tuple[Floats, float]]:
+        """Each top and its level, highest first; with `side`, those not behind that plane."""
+
+        def on_side(slack: float) -> NDArray[np.bool_]:
+            if side is None:
+                return np.ones(len(self.points), dtype=bool)
+            return self.points @ side >= -slack
+
+        waiting = on_side(self._chart.psi_step)
+        spent = 0
+        while waiting.any():
+            ready = np.flatnonzero(waiting & self.climbed)
+            best = ready[self.levels[ready].argmax()] if len(ready) else None
+            rivals = waiting & ~self.climbed
+            if best is not None:
+                rivals &= self._sampled >= _MARGIN * self.levels[best]
+            if rivals.any() and (best is None or spent < self._allowance):
+                batch = np.flatnonzero(rivals)[: 32 if best is None else self._allowance]
+                self.climb(batch)
+                spent += len(batch)
+                continue
+            assert best is not None
+            waiting[best] = False
+            if side is None or self.points[best] @ side >= -1e-7:
+                yield self.points[best], float(self.levels[best])
+
+    def _sampled_maxima(self, tolerance: float) -> tuple[Floats, Floats]:
+        chart = self._chart
+        rows, half = round(np.pi / chart.alpha_step), round(np.pi / chart.psi_step)
+        psi = np.arange(2 * half) * chart.psi_step
+        found = []
+        for band in slices(rows, _BAND // len(psi)):
+            # One more row at each end; past a pole it is the row on the other side.
+            alpha = (np.arange(band.start - 1, band.stop + 1) + 0.5) * chart.alpha_step
+            directions = chart.directions(alpha[:, None], psi)
+            power = self._pattern(directions, tolerance)
+            highest = np.maximum(np.maximum(power[:-2], power[2:]), power[1:-1])
+            highest = np.maximum(highest, np.maximum(np.roll(highest, 1, 1), np.roll(highest, -1, 1)))
+            power = power[1:-1]
+            if half == 1:  # Both columns are the same cones.
+                power = power * [1, 0]
+            row, column = np.nonzero((power * (1 + 1e-9) >= highest) & (power > self.floor))
+            found.append((directions[row + 1, column], power[row, column]))
+        points, levels = zip(*found, strict=True)
+        return np.concatenate(points), np.concatenate(levels)

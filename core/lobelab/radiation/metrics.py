@@ -1,0 +1,209 @@
+"""The figures of merit of a pattern: peak, beamwidths, sidelobe level, front-to-back ratio."""
+
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from lobelab.geometry import Floats, angles_deg, decibels, local_frame, unit_vectors
+from lobelab.radiation.array_factor import ArrayFactor
+from lobelab.radiation.beamwidth import half_power_widths_deg
+from lobelab.radiation.climb import Chart, climb
+from lobelab.radiation.lobes import Lobes, chart_for, is_searchable
+from lobelab.radiation.main_beam import MainBeam, flat_normal, nearest_peak
+from lobelab.radiation.pattern import Pattern
+
+_EQUAL = 1 - 1e-10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metrics:
+    """What `Array.metrics` finds. A figure that is undefined is None, and `notes` says why."""
+
+    count: int
+    directivity_dbi: float
+    """Toward (`theta_deg`, `phi_deg`); −∞ in an exact null."""
+    theta_deg: float
+    phi_deg: float
+    peak_dbi: float | None = None
+    peak_theta_deg: float | None = None
+    peak_phi_deg: float | None = None
+    beamwidths_deg: tuple[float | None, float | None] = (None, None)
+    """Full half-power widths on the great circles through the peak, along θ̂ and along φ̂."""
+    sidelobe_db: float | None = None
+    """The highest lobe outside the main beam, relative to the peak."""
+    sidelobe_theta_deg: float | None = None
+    sidelobe_phi_deg: float | None = None
+    grating_lobe: bool = False
+    """Whether that sidelobe is a grating lobe."""
+    front_to_back_db: float | None = None
+    searched: bool = True
+    """False for an aperture too wide to search for lobes."""
+    method: str
+    """How the mean power was found."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass
+class Survey:
+    """The outcome of a search, which does not depend on the observed direction."""
+
+    beam: tuple[float, float]
+    """The peak, or the steering direction if the peak is not known."""
+    figures: dict[str, Any] = field(default_factory=dict)
+    """Fields of `Metrics`."""
+    notes: list[str] = field(default_factory=list)
+    tops: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """The highest lobes, so that a plot need not miss them."""
+
+
+def survey(pattern: Pattern, mean_power: float, steering: tuple[float, float]) -> Survey:
+    chart = chart_for(pattern)
+    if not is_searchable(pattern, chart):
+        return _survey_beam_only(pattern, chart, mean_power, steering)
+
+    lobes = Lobes(pattern, chart, mean_power)
+    aim = local_frame(*steering)
+    peak = _peak(pattern, chart, lobes, aim)
+    level = float(pattern(peak))
+    result = Survey(_rounded_angles(peak, steering[1]))
+    _describe_peak(result, pattern, level / mean_power)
+
+    normal = flat_normal(pattern, peak, aim)
+    main = MainBeam(pattern, chart, peak, level)
+    others = lobes.descending(normal)
+    sidelobes = [*islice((lobe for lobe in others if not main.holds(*lobe)), 1)]
+    if normal is None:
+        back = float(pattern(-peak))
+    else:
+        rim, rim_levels = _horizon_maxima(pattern, chart, lobes.floor)
+        inward = rim + 0.05 * chart.alpha_step * normal
+        rising = pattern(inward / np.linalg.norm(inward, axis=1, keepdims=True)) <= rim_levels
+        cut_off = zip(rim[rising], rim_levels[rising], strict=True)
+        sidelobes += islice((lobe for lobe in cut_off if not main.holds(*lobe)), 1)
+        back = _highest_behind(pattern, lobes, normal, rim)
+    if back > lobes.floor:
+        result.figures["front_to_back_db"] = max(0.0, float(decibels(level / back)))
+
+    if sidelobes:
+        top, height = max(sidelobes, key=lambda lobe: lobe[1])
+        theta, phi = _rounded_angles(top, steering[1])
+        grating = _is_grating_lobe(pattern, chart, peak, top)
+        result.figures |= {
+            "sidelobe_db": min(0.0, float(decibels(height / level))),
+            "sidelobe_theta_deg": theta,
+            "sidelobe_phi_deg": phi,
+            "grating_lobe": grating,
+        }
+        if grating:
+            result.notes.append(
+                f"The highest sidelobe is a grating lobe, at θ = {theta:.1f}°, φ = {phi:.1f}°."
+            )
+    else:
+        result.notes.append("The pattern has no sidelobe.")
+    result.tops = np.vstack([peak, lobes.points[lobes.climbed]])
+    return result
+
+
+def _describe_peak(result: Survey, pattern: Pattern, directivity: float) -> None:
+    widths = half_power_widths_deg(pattern, *result.beam)
+    result.figures |= {
+        "peak_dbi": float(decibels(directivity)),
+        "peak_theta_deg": result.beam[0],
+        "peak_phi_deg": result.beam[1],
+        "beamwidths_deg": widths,
+    }
+    if widths == (None, None):
+        result.notes.append("There is no beamwidth: the pattern never falls 3 dB in either cut.")
+
+
+def _rounded_angles(direction: Floats, polar_phi: float) -> tuple[float, float]:
+    """θ and φ to the 1e-6° that a climb resolves. At a pole φ is free, and takes `polar_phi`."""
+    theta, phi = (round(float(angle), 6) for angle in angles_deg(direction))
+    if min(theta, 180 - theta) < 1e-5:
+        return float(round(theta)), polar_phi % 360
+    return theta, phi % 360
+
+
+def _peak(pattern: Pattern, chart: Chart, lobes: Lobes, aim: Floats) -> Floats:
+    _, highest = next(lobes.descending())
+    # Of many equal lobes not all were climbed, so make sure of those nearest to the aim.
+    rivals = lobes.contenders(highest)
+    lobes.climb(rivals[np.argsort(-lobes.points[rivals] @ aim[2], kind="stable")[:32]])
+    seeds = np.array([aim[2], *chart.axes[:1], *-chart.axes[:1]])
+    points = np.vstack([seeds, climb(lobes.level, chart, seeds[:1])[0], lobes.points[lobes.climbed]])
+    levels = lobes.level(points)
+    return nearest_peak(pattern, chart, points[levels >= _EQUAL * levels.max()], aim)
+
+
+def _horizon_maxima(pattern: Pattern, chart: Chart, floor: float) -> tuple[Floats, Floats]:
+    """The maxima along the plane of a flat array, highest first."""
+    alpha = np.arange(2 * round(np.pi / chart.alpha_step)) * chart.alpha_step
+    points = chart.directions(alpha, np.zeros(1))
+    power = pattern(points)
+    tops = np.flatnonzero((power >= np.maximum(np.roll(power, 1), np.roll(power, -1))))
+    tops = tops[power[tops] > floor]
+    alpha = alpha[tops[np.argsort(-power[tops])[:64]]]
+    offsets = np.linspace(-1, 1, 17) * chart.alpha_step
+    for _ in range(5):
+        trials = alpha[:, None] + offsets
+        best = pattern(chart.directions(trials, np.zeros(1))).argmax(axis=1)
+        alpha, offsets = trials[np.arange(len(alpha)), best], offsets / 8
+    points = chart.directions(alpha, np.zeros(1))
+    power = pattern(points)
+    order = np.argsort(-power, kind="stable")
+    return points[order], power[order]
+
+
+def _highest_behind(pattern: Pattern, lobes: Lobes, normal: Floats, rim: Floats) -> float:
+    behind = (level for top, level in lobes.descending(-normal) if top @ normal < -1e-7)
+    edge = pattern(rim - 1e-9 * normal).max(initial=0.0)
+    return max(float(edge), next(behind, 0.0))
+
+
+def _is_grating_lobe(pattern: Pattern, chart: Chart, peak: Floats, lobe: Floats) -> bool:
+    """Whether near `lobe` the elements come back into the phases that they have at `peak`."""
+    factor = pattern.factor
+    phased = np.abs(factor.weights) * np.exp(-2j * np.pi * (factor.positions @ peak))
+    repeat = ArrayFactor(factor.positions, phased / factor.coherent_sum)
+
+    def coherence(points: Floats) -> Floats:
+        return np.abs(repeat(points.reshape(-1, 3))).reshape(points.shape[:-1]) ** 2
+
+    if coherence(lobe) < 0.1:
+        return False
+    (top,), (height,) = climb(coherence, chart, lobe[None])
+    return height > 0.9 and not MainBeam(pattern, chart, peak, 1.0, coherence).holds(top, height)
+
+
+def _survey_beam_only(
+    pattern: Pattern, chart: Chart, mean_power: float, steering: tuple[float, float]
+) -> Survey:
+    """What can be known without searching the sphere."""
+    result = Survey(steering, {"searched": False})
+    factor = pattern.factor
+    aim = unit_vectors(*steering)
+    lone = Pattern(np.zeros((1, 3)), np.ones(1, dtype=complex), pattern.element)
+    element_lobes = Lobes(lone, chart_for(lone), lone.element._legendre(0)[0])
+    _, element_peak = next(element_lobes.descending())
+    bound = element_peak * factor.coherent_sum**2
+    (top,), (level,) = climb(pattern, chart, aim[None])
+    wide = f"At {factor.diameter:,.0f} wavelengths the aperture is too wide to search"
+    if level >= bound * (1 - 1e-9):
+        result.beam = _rounded_angles(top, steering[1])
+        _describe_peak(result, pattern, level / mean_power)
+        result.notes.append(f"{wide}, so the sidelobe level and front-to-back ratio are left out.")
+    else:
+        result.notes.append(
+            f"{wide}, so the peak, sidelobe level and front-to-back ratio are left out. "
+            f"No direction can exceed {decibels(bound / mean_power):.2f} dBi."
+        )
+        if abs(factor(top[None])[0]) ** 2 > factor.coherent_sum**2 / 2 and level > 0:
+            result.beam = _rounded_angles(top, steering[1])
+            result.figures["beamwidths_deg"] = half_power_widths_deg(pattern, *result.beam)
+            result.notes.append("The beamwidths are those of the beam in the steering direction.")
+        else:
+            result.notes.append("There is no beam in the steering direction to give a width.")
+    result.tops = top[None]
+    return result

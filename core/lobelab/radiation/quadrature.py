@@ -1,0 +1,73 @@
+"""Mean power by a quadrature with no grid error.
+
+|AF|² has no harmonics above about k·diameter. So equally spaced samples give its exact mean
+around each ring about the element's axis, and those means are a polynomial in cos θ, which
+Chebyshev points integrate exactly against the element's series cut at the same degree.
+"""
+
+import numpy as np
+from numpy.polynomial.legendre import legval
+from scipy.fft import dct
+
+from lobelab._threads import slices
+from lobelab.elements.harmonics import band_limit, polar_nodes, polar_weights
+from lobelab.geometry import Floats, diameter
+from lobelab.radiation.array_factor import ArrayFactor
+
+_CHUNK = 2_000_000
+
+
+class Quadrature:
+    """The rule for an array whose element has its axis along z.
+
+    `margin` adds degrees, for weights that cancel the low harmonics and leave only high ones.
+    """
+
+    def __init__(self, factor: ArrayFactor, *, mirrored: bool, margin: int = 0) -> None:
+        self._factor = factor
+        self._margin = margin
+        self._across = 2 * np.pi * diameter(factor.positions[:, :2])
+        self.degree = (band_limit(2 * np.pi * factor.diameter) + margin) | 1
+        # |AF|² of an array in the xy plane is the same on both sides.
+        self._rings = (self.degree + 1) // (2 if mirrored else 1)
+
+    @property
+    def samples(self) -> int:
+        """About how many directions it takes."""
+        return self._rings * self._ring_size(2 / np.pi)
+
+    def __call__(self, series: Floats, tolerance: float) -> float:
+        count = self.degree + 1
+        angles = polar_nodes(count)[: self._rings]
+        means = np.concatenate(
+            [
+                self._ring_means(angles[part], tolerance)
+                for part in slices(self._rings, _CHUNK // self._ring_size(1.0))
+            ]
+        )
+        if self._rings < count:
+            means = np.concatenate([means, means[::-1]])
+        return float(means @ _product_weights(series[:count], count))
+
+    def _ring_size(self, sine: float) -> int:
+        return band_limit(self._across * sine) + self._margin + 1 if self._across else 1
+
+    def _ring_means(self, angles: Floats, tolerance: float) -> Floats:
+        sines = np.sin(angles)
+        sizes = np.array([self._ring_size(sine) for sine in sines.tolist()])
+        starts = np.cumsum(sizes) - sizes
+        ring = np.repeat(np.arange(len(angles)), sizes)
+        phi = 2 * np.pi * (np.arange(len(ring)) - starts[ring]) / sizes[ring]
+        directions = np.column_stack(
+            [sines[ring] * np.cos(phi), sines[ring] * np.sin(phi), np.cos(angles)[ring]]
+        )
+        values = self._factor(directions, tolerance)
+        return np.add.reduceat(values.real**2 + values.imag**2, starts) / sizes
+
+
+def _product_weights(series: Floats, count: int) -> Floats:
+    """Weights on `count` polar nodes for the mean of P·g, g any polynomial of lower degree."""
+    finer = count + len(series)
+    weighted = legval(np.cos(polar_nodes(finer)), series) * polar_weights(finer)
+    moments = dct(weighted, type=2)[:count] / 2  # the means of P·cos nθ
+    return dct(moments, type=3) / count

@@ -1,0 +1,3 @@
+from lobelab_dashboard.commands import main
+
+main()

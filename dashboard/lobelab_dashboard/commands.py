@@ -1,0 +1,57 @@
+"""The `lobelab` command: the engine's commands, and those that start the dashboard."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from lobelab.cli import add_commands
+from lobelab.cli.console import plain_errors
+
+DEFAULT_PORT = 5006
+LOOPBACK = "127.0.0.1"
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """A workbench for antenna arrays. With no command, it opens in your browser."""
+    if version:
+        from importlib.metadata import version as installed
+
+        print(f"lobelab {installed('lobelab')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from lobelab_dashboard.server import run
+
+        with plain_errors():
+            run(LOOPBACK, DEFAULT_PORT, for_desktop=True)
+
+
+add_commands(app)
+
+
+@app.command()
+def serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = DEFAULT_PORT,
+    address: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = LOOPBACK,
+    prefix: Annotated[str, typer.Option(metavar="/PATH", help="Serve under this path.")] = "",
+) -> None:
+    """Serve the dashboard without opening a browser."""
+    from lobelab_dashboard.server import run
+
+    with plain_errors():
+        run(address, port, prefix)
+
+
+def main() -> None:
+    # A Windows pipe or a C locale has no θ; it should cost a character, not the result.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    app(prog_name="lobelab")
