@@ -3,7 +3,6 @@
 import copy
 import math
 import warnings
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +10,7 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 
 from lobelab import _checks
+from lobelab._cached import cached_property
 from lobelab.elements import Element, Isotropic
 from lobelab.errors import InputError, LimitError, PrecisionWarning
 from lobelab.geometry import Complexes, Floats, decibels, unit_vectors, wavelength_m

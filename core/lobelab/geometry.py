@@ -16,7 +16,15 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
 SPEED_OF_LIGHT = 299_792_458.0
-METERS_PER_UNIT = {"m": 1, "cm": 0.01, "mm": 1e-3, "in": 0.0254, "um": 1e-6, "km": 1e3, "ft": 0.3048}
+METERS_PER_UNIT = {
+    "m": 1,
+    "cm": 0.01,
+    "mm": 1e-3,
+    "in": 0.0254,
+    "um": 1e-6,
+    "km": 1e3,
+    "ft": 0.3048,
+}
 LENGTH_UNITS = ("wl", *METERS_PER_UNIT)
 HERTZ_PER_UNIT = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
 

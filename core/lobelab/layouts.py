@@ -53,7 +53,9 @@ def ring(count: int, spacing: float = 0.5, *, radius: float | None = None) -> Fl
     if radius is None:
         spacing = _checks.number("The spacing", spacing, 0)
         radius = spacing / (2 * math.sin(math.pi / count)) if count > 1 else 0.0
-    return _checks.number("The radius", radius, 0) * unit_vectors(90, np.arange(count) * 360 / count)
+    return _checks.number("The radius", radius, 0) * unit_vectors(
+        90, np.arange(count) * 360 / count
+    )
 
 
 def _uniform_draws(count: int, seed: int) -> Floats:
@@ -87,4 +89,4 @@ def costa_table() -> tuple[Floats, Complexes]:
     z = [0.00, 1.06, 4.40, 2.45, 1.71, 2.52, 0.98, 1.16, 5.21, 5.28]
     amplitude = [0.84, 0.93, 0.13, 0.94, 0.60, 0.10, 0.29, 0.56, 0.99, 1.00]
     phase = [-4.28, -121.36, -58.39, 74.06, -112.04, 169.73, -59.63, 143.29, -94.67, 124.53]
-    return np.column_stack([x, y, z]), amplitude * np.exp(1j * np.radians(phase))
+    return np.column_stack([x, y, z]), np.array(amplitude) * np.exp(1j * np.radians(phase))

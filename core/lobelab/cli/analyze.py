@@ -28,7 +28,9 @@ def analyze(
     ] = None,
     at: Annotated[
         str | None,
-        Option(metavar="θ,φ", help="Where to read the directivity. Default: --steer, else the peak."),
+        Option(
+            metavar="θ,φ", help="Where to read the directivity. Default: --steer, else the peak."
+        ),
     ] = None,
     element: Annotated[
         str, Option(metavar="E", help="isotropic, sincos:U,V, cosine:Q or dipole:LENGTH,AXIS.")

@@ -16,7 +16,7 @@ MAX_EXPONENT = 100
 
 def _front_series(u: float, v: float, degree: int) -> Floats:
     """The Legendre series of sin^{2u}θ cos^{2v}θ in front and zero behind."""
-    first, second = beta(u + 1, v + 0.5) / 2, beta(u + 1, v + 1) / 2
+    first, second = float(beta(u + 1, v + 0.5)) / 2, float(beta(u + 1, v + 1)) / 2
     return (np.arange(degree + 1) + 0.5) * half_range_moments(u, v, first, second, degree)
 
 

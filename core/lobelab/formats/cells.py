@@ -12,7 +12,9 @@ _COMMENT_MARKS = ("#", "%", "//", "!")
 _TRAILING_COMMENT = re.compile(r"\s(#|%|//|!)\s.*|\s#[^\d\s,;][^,;]*$")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?P<group>[,.' ])\d{3}((?P=group)\d{3})*(?P<rest>[.,]\d+)?")
-_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": None, "\x1a": None})
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": None, "\x1a": None}
+)
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _LONGEST_LINE = 20_000
 

@@ -29,8 +29,31 @@ _LENGTHS = {
 _SCALES = {"db": "db", "linear": "lin linear"}
 _ANGLES = {"deg": "deg degs degree degrees °", "rad": "rad rads radian radians"}
 _FILLERS = set(
-    "pos position positions coord coordinate coordinates loc location offset element elem ant "
-    "antenna local center centre axis value part excitation normalized shift w".split()
+    [
+        "pos",
+        "position",
+        "positions",
+        "coord",
+        "coordinate",
+        "coordinates",
+        "loc",
+        "location",
+        "offset",
+        "element",
+        "elem",
+        "ant",
+        "antenna",
+        "local",
+        "center",
+        "centre",
+        "axis",
+        "value",
+        "part",
+        "excitation",
+        "normalized",
+        "shift",
+        "w",
+    ]
 )
 
 

@@ -155,7 +155,9 @@ class _Table:
                     found = find_columns(names, self._where(row.line))
                     self._note_unused(names, found)
                     if not row.is_comment:
-                        self.width = max(self.width, len(names)) if self.delimiter != " " else len(names)
+                        self.width = (
+                            max(self.width, len(names)) if self.delimiter != " " else len(names)
+                        )
                     return found
         self._refuse_unknown_header()
         return None
@@ -207,7 +209,9 @@ class _Table:
     def _by_position(self) -> dict[str, Column]:
         sample = [cells for _, cells in self.data[:1000] if len(cells) == self.width]
         by_column = list(zip(*sample, strict=True))
-        numeric = [i for i, cells in enumerate(by_column) if 2 * sum(map(is_number, cells)) >= len(cells)]
+        numeric = [
+            i for i, cells in enumerate(by_column) if 2 * sum(map(is_number, cells)) >= len(cells)
+        ]
         if len(numeric) < 2:
             raise InputError(
                 f"{self._where(self.data[0][0])}: expected at least two numbers, x and y. "
@@ -219,7 +223,9 @@ class _Table:
         if used[-1] - used[0] >= len(used):  # Text between coordinates is a broken column.
             used = list(range(used[0], used[0] + 3))
         roles = COORDINATES[: len(used)]
-        note = f"No header: columns {', '.join(str(i + 1) for i in used)} read as {', '.join(roles)}"
+        note = (
+            f"No header: columns {', '.join(str(i + 1) for i in used)} read as {', '.join(roles)}"
+        )
         self.notes.append(note + ("; the others are not used." if self.width > len(used) else "."))
         return {role: Column(i, role) for role, i in zip(roles, used, strict=True)}
 
@@ -292,7 +298,9 @@ class _Table:
         elif not given and not stated:
             self.notes.append("No unit is named: positions taken as meters.")
         elif not given and "wl" in stated and len(set(stated)) > 1:
-            raise InputError(f"{self.name} mixes wavelengths with other units. Use one or the other.")
+            raise InputError(
+                f"{self.name} mixes wavelengths with other units. Use one or the other."
+            )
         unit = given or (stated[0] if stated else "m")
         positions = np.zeros((len(self.data), 3))
         for role, column in present.items():
@@ -304,7 +312,9 @@ class _Table:
 
     def _unit_above(self) -> list[str]:
         """The unit in a comment or title such as "units: mm" or "positions in wavelengths"."""
-        pattern = r"(?:\bunits?\s*[:=]?|\b(?:positions?|coordinates?|[xyz]) in)\s+(\w+)|\bunits?[:=](\w+)"
+        pattern = (
+            r"(?:\bunits?\s*[:=]?|\b(?:positions?|coordinates?|[xyz]) in)\s+(\w+)|\bunits?[:=](\w+)"
+        )
         for row in self.above:
             for match in re.finditer(pattern, row.text.lower().replace("units in ", "units ")):
                 if unit := LENGTH_OF.get(match[1] or match[2]):

@@ -1,10 +1,9 @@
 """The array factor AF(â) = Σ w_n e^{jk r_n·â} on any set of directions."""
 
-from functools import cached_property
-
 import finufft
 import numpy as np
 
+from lobelab._cached import cached_property
 from lobelab._compiled import kernel, sin_cos_turns
 from lobelab._threads import THREADS, slices, split
 from lobelab.geometry import Complexes, Floats, diameter

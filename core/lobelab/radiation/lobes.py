@@ -104,7 +104,7 @@ class Lobes:
     def _sampled_maxima(self, tolerance: float) -> tuple[Floats, Floats]:
         chart = self._chart
         rows, half = round(np.pi / chart.alpha_step), round(np.pi / chart.psi_step)
-        psi = np.arange(2 * half) * chart.psi_step
+        psi = np.arange(2 * half, dtype=float) * chart.psi_step
         found = []
         for band in slices(rows, _BAND // len(psi)):
             # One more row at each end; past a pole it is the row on the other side.
@@ -112,7 +112,9 @@ class Lobes:
             directions = chart.directions(alpha[:, None], psi)
             power = self._pattern(directions, tolerance)
             highest = np.maximum(np.maximum(power[:-2], power[2:]), power[1:-1])
-            highest = np.maximum(highest, np.maximum(np.roll(highest, 1, 1), np.roll(highest, -1, 1)))
+            highest = np.maximum(
+                highest, np.maximum(np.roll(highest, 1, 1), np.roll(highest, -1, 1))
+            )
             power = power[1:-1]
             if half == 1:  # Both columns are the same cones.
                 power = power * [1, 0]

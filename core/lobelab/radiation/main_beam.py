@@ -58,7 +58,12 @@ class MainBeam:
     """The lobe around `peak`: all that can be reached from there without a dip."""
 
     def __init__(
-        self, pattern: Pattern, chart: Chart, peak: Floats, height: float, level: Level | None = None
+        self,
+        pattern: Pattern,
+        chart: Chart,
+        peak: Floats,
+        height: float,
+        level: Level | None = None,
     ) -> None:
         self._level = level or pattern
         self._chart, self._peak, self._height = chart, peak, height

@@ -15,6 +15,7 @@ from lobelab.radiation.main_beam import MainBeam, flat_normal, nearest_peak
 from lobelab.radiation.pattern import Pattern
 
 _EQUAL = 1 - 1e-10
+_KEPT_TOPS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +56,8 @@ class Survey:
     """Fields of `Metrics`."""
     notes: list[str] = field(default_factory=list)
     tops: Floats = field(default_factory=lambda: np.empty((0, 3)))
-    """The highest lobes, so that a plot need not miss them."""
+    top_levels: Floats = field(default_factory=lambda: np.empty(0))
+    """The directions and directivities of the lobes, so that a plot need not miss them."""
 
 
 def survey(pattern: Pattern, mean_power: float, steering: tuple[float, float]) -> Survey:
@@ -102,7 +104,8 @@ def survey(pattern: Pattern, mean_power: float, steering: tuple[float, float]) -
             )
     else:
         result.notes.append("The pattern has no sidelobe.")
-    result.tops = np.vstack([peak, lobes.points[lobes.climbed]])
+    result.tops = np.vstack([peak, lobes.points[:_KEPT_TOPS]])
+    result.top_levels = np.append(level, lobes.levels[:_KEPT_TOPS]) / mean_power
     return result
 
 
@@ -132,17 +135,19 @@ def _peak(pattern: Pattern, chart: Chart, lobes: Lobes, aim: Floats) -> Floats:
     rivals = lobes.contenders(highest)
     lobes.climb(rivals[np.argsort(-lobes.points[rivals] @ aim[2], kind="stable")[:32]])
     seeds = np.array([aim[2], *chart.axes[:1], *-chart.axes[:1]])
-    points = np.vstack([seeds, climb(lobes.level, chart, seeds[:1])[0], lobes.points[lobes.climbed]])
+    points = np.vstack(
+        [seeds, climb(lobes.level, chart, seeds[:1])[0], lobes.points[lobes.climbed]]
+    )
     levels = lobes.level(points)
     return nearest_peak(pattern, chart, points[levels >= _EQUAL * levels.max()], aim)
 
 
 def _horizon_maxima(pattern: Pattern, chart: Chart, floor: float) -> tuple[Floats, Floats]:
     """The maxima along the plane of a flat array, highest first."""
-    alpha = np.arange(2 * round(np.pi / chart.alpha_step)) * chart.alpha_step
+    alpha = np.arange(2 * round(np.pi / chart.alpha_step), dtype=float) * chart.alpha_step
     points = chart.directions(alpha, np.zeros(1))
     power = pattern(points)
-    tops = np.flatnonzero((power >= np.maximum(np.roll(power, 1), np.roll(power, -1))))
+    tops = np.flatnonzero(power >= np.maximum(np.roll(power, 1), np.roll(power, -1)))
     tops = tops[power[tops] > floor]
     alpha = alpha[tops[np.argsort(-power[tops])[:64]]]
     offsets = np.linspace(-1, 1, 17) * chart.alpha_step
@@ -205,5 +210,5 @@ def _survey_beam_only(
             result.notes.append("The beamwidths are those of the beam in the steering direction.")
         else:
             result.notes.append("There is no beam in the steering direction to give a width.")
-    result.tops = top[None]
+    result.tops, result.top_levels = top[None], np.array([level / mean_power])
     return result

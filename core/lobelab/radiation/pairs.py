@@ -6,6 +6,7 @@ They work on blocks of pairs, one degree at a time, so that the inner loops vect
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -69,7 +70,7 @@ def _equal_triangles(count: int, terms: int) -> list[tuple[int, int]]:
     work = count * count / 2 * terms
     parts = 1 if work < 100_000 else min(count, 2 * math.ceil(math.sqrt(work / 2e6) + work / 4e8))
     edges = [round(count * math.sqrt(part / parts)) for part in range(parts + 1)]
-    return list(zip(edges, edges[1:], strict=False))
+    return list(pairwise(edges))
 
 
 @kernel

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from lobelab.radiation.metrics import Metrics
 
+LABELS = ["Directivity", "Peak", "Beamwidths", "Sidelobe level", "Front to back"]
+
 
 @dataclass(frozen=True)
 class Readout:
@@ -40,7 +42,10 @@ def readouts(metrics: Metrics, digits: int) -> list[Readout]:
     unknown = ("not searched", "aperture too wide")
     peak = sidelobe = back = unknown
     if m.peak_dbi is not None:
-        peak = f"{_fixed(m.peak_dbi, min(digits, 3))} dBi", f"at {_direction(m.peak_theta_deg, m.peak_phi_deg)}"
+        peak = (
+            f"{_fixed(m.peak_dbi, min(digits, 3))} dBi",
+            f"at {_direction(m.peak_theta_deg, m.peak_phi_deg)}",
+        )
     if m.sidelobe_db is not None:
         kind = "grating lobe at" if m.grating_lobe else "at"
         where = _direction(m.sidelobe_theta_deg, m.sidelobe_phi_deg)
@@ -54,10 +59,8 @@ def readouts(metrics: Metrics, digits: int) -> list[Readout]:
     widths = " × ".join(map(_width, m.beamwidths_deg)), "half power, along θ × φ"
     if m.beamwidths_deg == (None, None):
         widths = ("none", "it never falls 3 dB") if m.peak_dbi is not None else unknown
+    others = zip(LABELS[1:], (peak, widths, sidelobe, back), strict=True)
     return [
         directivity_readout(m.directivity_dbi, m.theta_deg, m.phi_deg, digits),
-        Readout("Peak", *peak),
-        Readout("Beamwidths", *widths),
-        Readout("Sidelobe level", *sidelobe),
-        Readout("Front to back", *back),
+        *(Readout(label, *words) for label, words in others),
     ]

@@ -1,0 +1,63 @@
+"""The answers, in large type, on top of a page."""
+
+from html import escape
+
+from lobelab.study.readouts import Readout
+from lobelab_dashboard.panes.live_html import LiveHTML
+
+_STYLE = """
+.bar { display: flex; flex-wrap: wrap; gap: 4px 26px; align-items: flex-start; }
+.tile { flex: 1 1 auto; white-space: nowrap; transition: opacity .15s .25s; }
+.tile:first-child { min-width: 232px; }
+.tile.stale { opacity: .35; }
+.label, .detail { font-size: 12px; opacity: .75; line-height: 16px; }
+.value { font-size: 22px; line-height: 36px; font-variant-numeric: tabular-nums; }
+.tile:first-child .value {
+  font-size: 32px; font-weight: 500; color: var(--mui-palette-primary-main);
+}
+.status { font-size: 12.5px; line-height: 17px; min-height: 17px; margin-top: 4px; }
+.status span { opacity: .75; }
+.status b { font-weight: 500; color: var(--mui-palette-warning-main); }
+"""
+
+
+class ReadoutBar:
+    """Readouts that are replaced one by one, those that wait for a new value dimmed."""
+
+    def __init__(self, labels: list[str]) -> None:
+        self._readouts = {label: Readout(label, "…") for label in labels}
+        self._stale = set(labels)
+        self._status, self._warnings = "Starting the engine…", ""
+        self.view = LiveHTML(
+            stylesheets=[_STYLE],
+            sizing_mode="stretch_width",
+            margin=(0, 4),
+            css_classes=["readouts"],
+        )
+        self._render()
+
+    def show(self, readouts: list[Readout]) -> None:
+        for readout in readouts:
+            self._readouts[readout.label] = readout
+            self._stale.discard(readout.label)
+        self._render()
+
+    def dim(self) -> None:
+        self._stale = set(self._readouts)
+
+    def describe(self, status: str, warnings: list[str]) -> None:
+        self._status, self._warnings = status, " ".join(warnings)
+
+    def warn(self, warning: str) -> None:
+        self._warnings, self._stale = warning, set()
+        self._render()
+
+    def _render(self) -> None:
+        tiles = "".join(
+            f'<div class="tile{" stale" * (label in self._stale)}" data-readout="{escape(label)}">'
+            f'<div class="label">{escape(label)}</div><div class="value">{escape(r.value)}</div>'
+            f'<div class="detail">{escape(r.detail)}</div></div>'
+            for label, r in self._readouts.items()
+        )
+        status = f"<span>{escape(self._status)}</span> <b>{escape(self._warnings)}</b>"
+        self.view.html = f'<div class="bar">{tiles}</div><div class="status">{status}</div>'

@@ -1,0 +1,1 @@
+"""Small browser components for what changes many times a second."""

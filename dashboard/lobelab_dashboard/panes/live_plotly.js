@@ -1,0 +1,64 @@
+// Draws the newest figure, at most once a frame, and reports which one it drew.
+
+// Arrays arrive flat, with a shape; Plotly wants a surface as a list of rows.
+function forPlotly(value) {
+  if (ArrayBuffer.isView(value)) {
+    const Plain = value instanceof Float32Array ? Float32Array : Float64Array
+    const flat = new Plain(value)
+    if (value.shape?.length !== 2) return flat
+    const [rows, columns] = value.shape
+    return Array.from({length: rows}, (_, row) => flat.subarray(row * columns, (row + 1) * columns))
+  }
+  if (Array.isArray(value)) return value.map(forPlotly)
+  if (value === null || typeof value !== "object") return value
+  const entries = value instanceof Map ? [...value] : Object.entries(value)
+  return Object.fromEntries(entries.map(([key, part]) => [key, forPlotly(part)]))
+}
+
+// Plotly puts its rules in the document, where they do not reach into a shadow root.
+function plotlyStyles() {
+  const rules = document.getElementById("plotly.js-style-global")?.sheet?.cssRules ?? []
+  const style = document.createElement("style")
+  style.textContent = [...rules].map((rule) => rule.cssText).join("\n")
+  return style
+}
+
+export function render({model, el}) {
+  const plot = document.createElement("div")
+  plot.style.cssText = "position: absolute; inset: 0"
+  el.style.cssText = "position: relative; width: 100%; height: 100%; overflow: hidden"
+  el.append(plotlyStyles(), plot)
+  const config = {displayModeBar: false, plotGlPixelRatio: window.devicePixelRatio}
+  let scheduled = false
+  let size = ""
+
+  async function draw() {
+    scheduled = false
+    const {version, data, layout} = forPlotly(model.figure)
+    const [width, height] = [el.clientWidth, el.clientHeight]
+    if (data && width > 20 && height > 20) {
+      // The wheel and touch move the camera without telling the layout, so ask the scene.
+      const camera = plot._fullLayout?.scene?._scene?.getCamera()
+      if (camera) layout.scene.camera = camera
+      size = `${width} ${height}`
+      await window.Plotly.react(plot, data, {...layout, width, height}, config)
+    }
+    // After the next frame the drawing is on screen, and the browser is free for more.
+    if (data) requestAnimationFrame(() => setTimeout(() => { model.drawn = version }))
+  }
+
+  function request() {
+    if (!scheduled) requestAnimationFrame(draw)
+    scheduled = true
+  }
+
+  const observer = new ResizeObserver(() => {
+    if (size !== `${el.clientWidth} ${el.clientHeight}`) request()
+  })
+  observer.observe(el)
+  model.on("figure", request)
+  model.on("remove", () => {
+    observer.disconnect()
+    window.Plotly.purge(plot)
+  })
+}

@@ -1,0 +1,1 @@
+"""Samples of patterns for drawing, and the figures that show them."""

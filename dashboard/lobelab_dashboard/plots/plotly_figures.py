@@ -1,0 +1,202 @@
+"""The 3-D and polar figures, as Plotly's plain dictionaries."""
+
+from typing import Any
+
+import colorcet
+import numpy as np
+
+from lobelab import Array
+from lobelab.geometry import Floats, unit_vectors
+from lobelab_dashboard.plots.samples import Cut, Surface
+from lobelab_dashboard.plots.style import CLEAR, CUT_COLORS, CUT_NAMES, FONT, GRID, MARK, Scale, ink
+
+Figure = dict[str, Any]
+MAX_MARKERS = 20_000
+_CYCLIC = [[step / 32, colorcet.CET_C7[8 * step % 256]] for step in range(33)]
+
+
+def _small(values: Floats) -> np.ndarray:
+    return np.ascontiguousarray(values, dtype=np.float32)
+
+
+def _layout(dark: bool, **more: Any) -> dict[str, Any]:
+    return {
+        "template": {},
+        "autosize": True,
+        "uirevision": "kept",  # While this stays the same, so do the camera and the zoom.
+        "paper_bgcolor": CLEAR,
+        "font": {"color": ink(dark), "family": FONT, "size": 11},
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "showlegend": False,
+        **more,
+    }
+
+
+def _colorbar(title: str, **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title},
+        "thickness": 10,
+        "len": 0.8,
+        "outlinewidth": 0,
+        "xpad": 6,
+        **more,
+    }
+
+
+def _xyz(points: Floats) -> dict[str, np.ndarray]:
+    return {name: _small(points[..., axis]) for axis, name in enumerate("xyz")}
+
+
+def pattern_3d(surface: Surface, scale: Scale, observed: tuple[float, float], dark: bool) -> Figure:
+    """The radius is the level above the floor of the scale."""
+    levels = np.maximum(surface.levels, scale.floor)
+    radius = (levels - scale.floor) / (scale.top - scale.floor)
+    points = surface.directions * radius[..., None]
+    body = {
+        "type": "surface",
+        **_xyz(points),
+        "surfacecolor": _small(levels),
+        "cmin": scale.floor,
+        "cmax": scale.top,
+        "colorscale": "Viridis",
+        "colorbar": _colorbar("dBi"),
+        "hovertemplate": "%{surfacecolor:.1f} dBi<extra></extra>",
+        "lighting": {"ambient": 0.8, "diffuse": 0.45, "specular": 0.05},
+        "contours": {name: {"highlight": False} for name in "xyz"},
+    }
+    spokes = np.zeros((6, 3))
+    spokes[1::2] = 1.0 * np.eye(3)
+    axes = {
+        "type": "scatter3d",
+        **_xyz(spokes),
+        "mode": "lines+text",
+        "text": ["", "x", "", "y", "", "z"],
+        "textfont": {"size": 14, "color": ink(dark)},
+        "line": {"color": "#8a929c", "width": 2},
+        "hoverinfo": "skip",
+    }
+    ray = {
+        "type": "scatter3d",
+        **_xyz(np.outer([0, 1.1], unit_vectors(*observed))),
+        "mode": "lines",
+        "line": {"color": MARK, "width": 4},
+        "hovertemplate": "observed direction<extra></extra>",
+    }
+    hidden = {"visible": False, "range": [-1.1, 1.1], "showspikes": False}
+    scene = {
+        **{f"{name}axis": hidden for name in "xyz"},
+        "aspectmode": "cube",
+        "camera": {"eye": {"x": 1.05, "y": -0.45, "z": 0.5}, "center": {"x": 0, "y": 0, "z": 0.04}},
+    }
+    return {"data": [body, axes, ray], "layout": _layout(dark, scene=scene)}
+
+
+def elements_3d(
+    array: Array, unit: str, per_wavelength: float, color_by: str, dark: bool
+) -> Figure:
+    """Of more than `MAX_MARKERS` elements, a random sample."""
+    shown = np.arange(len(array))
+    if len(array) > MAX_MARKERS:
+        shown = np.random.default_rng(0).choice(len(array), MAX_MARKERS, replace=False)
+    points, weights = array.positions[shown] * per_wavelength, array.weights[shown]
+    if color_by == "phase":
+        ticks = {"tickvals": [-180, -90, 0, 90, 180]}
+        color = {
+            "cmin": -180,
+            "cmax": 180,
+            "colorscale": _CYCLIC,
+            "colorbar": _colorbar("deg", **ticks),
+        }
+        values, suffix = np.angle(weights, deg=True), "°"
+    else:
+        color = {"cmin": 0, "cmax": 1, "colorscale": "Viridis", "colorbar": _colorbar("of max")}
+        values, suffix = np.abs(weights) / np.abs(array.weights).max(), ""
+    markers = {
+        "type": "scatter3d",
+        **{name: np.array(points[:, axis]) for axis, name in enumerate("xyz")},
+        "mode": "markers",
+        "marker": {
+            "size": float(np.clip(36 / len(shown) ** 0.45, 1.5, 7)),
+            "color": _small(values),
+            **color,
+        },
+        "hovertemplate": "(%{x:.4g}, %{y:.4g}, %{z:.4g}) "
+        + unit
+        + "<br>"
+        + color_by
+        + " %{marker.color:.3~g}"
+        + suffix
+        + "<extra></extra>",
+    }
+    middle, sizes = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0)
+    longest = sizes.max() or per_wavelength
+    sides = 1.1 * np.maximum(sizes, 0.3 * longest)
+    scene: dict[str, Any] = {
+        f"{name}axis": {
+            "title": {"text": f"{name} ({unit})", "font": {"size": 11}},
+            "range": [middle[axis] - sides[axis] / 2, middle[axis] + sides[axis] / 2],
+            "gridcolor": "#59616b" if dark else "#d5d9de",
+            "zeroline": False,
+            "showspikes": False,
+            "nticks": 5 if sides[axis] > 0.6 * longest else 3,
+            "tickfont": {"size": 10},
+        }
+        for axis, name in enumerate("xyz")
+    }
+    shape = 1.45 * sides / np.linalg.norm(sides)
+    scene |= {
+        "aspectmode": "manual",
+        "aspectratio": dict(zip("xyz", shape.tolist(), strict=True)),
+        "camera": {
+            "eye": {"x": 1.75, "y": -0.9, "z": 1.45},
+            "center": {"x": 0, "y": 0, "z": -0.15},
+        },
+    }
+    return {"data": [markers], "layout": _layout(dark, scene=scene)}
+
+
+def polar_cuts(cuts: tuple[Cut, Cut], beam_theta: float, scale: Scale, dark: bool) -> Figure:
+    """The θ cut against θ, with the other cut turned so that their peaks meet."""
+    traces = [
+        {
+            "type": "scatterpolar",
+            "theta": _small(cut.offsets_deg + beam_theta),
+            "r": _small(np.maximum(cut.levels, scale.floor)),
+            "mode": "lines",
+            "name": name,
+            "line": {"color": color, "width": 1.6},
+            "hovertemplate": "%{r:.2f} dBi<extra>" + name + "</extra>",
+        }
+        for cut, name, color in zip(cuts, CUT_NAMES, CUT_COLORS, strict=True)
+    ]
+    ticks = list(range(0, 360, 30))
+    lines = {"gridcolor": GRID, "linecolor": GRID}
+    polar = {
+        "bgcolor": CLEAR,
+        "angularaxis": {
+            "rotation": 90,
+            "direction": "clockwise",
+            "tickvals": ticks,
+            "ticktext": [f"{tick}°" if tick <= 180 else f"−{360 - tick}°" for tick in ticks],
+            **lines,
+        },
+        "radialaxis": {
+            "range": [scale.floor, scale.top + 1],
+            "angle": -90,
+            "tickangle": -90,
+            "nticks": 5,
+            "ticksuffix": " dBi",
+            "showticksuffix": "last",
+            "tickfont": {"size": 10},
+            **lines,
+        },
+    }
+    legend = {"orientation": "h", "x": 0.5, "xanchor": "center", "y": -0.08, "bgcolor": CLEAR}
+    margin = {"l": 38, "r": 34, "t": 22, "b": 22}
+    layout = _layout(
+        dark, polar=polar, showlegend=True, legend=legend, margin=margin, dragmode=False
+    )
+    return {
+        "data": traces[::-1],
+        "layout": layout | {"legend": legend | {"traceorder": "reversed"}},
+    }

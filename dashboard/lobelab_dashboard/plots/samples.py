@@ -1,0 +1,149 @@
+"""Where to sample a pattern so that a picture of it misses no beam. All levels are in dBi."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lobelab import Array
+from lobelab.geometry import (
+    Floats,
+    angles_deg,
+    decibels,
+    frame_about,
+    great_circle,
+    local_frame,
+    unit_vectors,
+)
+from lobelab.radiation.beamwidth import circle_step
+from lobelab.radiation.main_beam import is_line
+
+_ERROR = 1e-6
+_NULL_DBI = -300.0
+_STAMPED = 1.25  # A lobe is drawn at its nearest sample if that is over 1 dB below it.
+
+
+@dataclass(frozen=True)
+class Surface:
+    directions: Floats
+    levels: Floats
+
+
+@dataclass(frozen=True)
+class Cut:
+    offsets_deg: Floats
+    """Angles from the beam, from −180° to 180°."""
+    levels: Floats
+
+
+def _dbi(directivity: Floats) -> Floats:
+    return np.maximum(decibels(directivity), _NULL_DBI)
+
+
+def _lobe_width_deg(array: Array) -> float:
+    return math.degrees(1 / max(array._pattern.factor.diameter + array.element._size, 1))
+
+
+def _affordable(array: Array, samples: int, seconds: float) -> float:
+    """The share of `samples` that can be had in about that time."""
+    return min(1.0, seconds / array._pattern.factor.seconds(samples, 1e-8))
+
+
+def _nearest(nodes: Floats, values: Floats) -> np.ndarray:
+    return np.searchsorted((nodes[1:] + nodes[:-1]) / 2, values)
+
+
+def _stamp(grid: Floats, rows: np.ndarray, columns: np.ndarray, levels: Floats) -> None:
+    missed = levels > _STAMPED * grid[rows, columns]
+    np.maximum.at(grid, (rows[missed], columns[missed]), levels[missed])
+
+
+def _nodes(
+    start: float, stop: float, count: int, beam: float, width: float, more: Floats
+) -> Floats:
+    """Even nodes, closer ones around a beam too narrow for them, and a node on the beam."""
+    nodes = np.linspace(start, stop, count)
+    step = nodes[1] - nodes[0]
+    if width < 6 * step:
+        close = beam + 3 * width * np.linspace(-1, 1, 2 * (count // 6) + 1)
+        far = np.abs(nodes - beam) > 3 * width
+        nodes = np.concatenate([nodes[far], close[(close > start) & (close < stop)]])
+    return np.unique(np.round(np.concatenate([nodes, [start, beam, stop], more]), 9))
+
+
+def surface(array: Array, fine: bool) -> Surface:
+    found = array._survey
+    # Around a line the grid turns to follow the cones, which would otherwise break into spikes.
+    line = is_line(array._pattern)
+    frame = frame_about(array._pattern.factor.axes[0]) if line else np.eye(3)
+    theta, phi = angles_deg(found.tops @ frame.T)
+    beam_theta, beam_phi = map(float, angles_deg(unit_vectors(*found.beam) @ frame.T))
+    turn = (phi - beam_phi + 180) % 360 - 180
+    width = _lobe_width_deg(array)
+    rows = 91 if fine else 46
+    rows = max(19, int(rows * math.sqrt(_affordable(array, 4 * rows**2, 2.0))))
+    thetas = _nodes(0, 180, rows, beam_theta, width, theta[:60] if line else theta[:0])
+    around = math.inf if line else width / max(math.sin(math.radians(beam_theta)), 1e-9)
+    turns = _nodes(-180, 180, rows if line else 2 * rows - 1, 0.0, around, turn[:0])
+    directions = unit_vectors(thetas[:, None], beam_phi + turns) @ frame
+    grid = array._directivity(directions, _ERROR)
+    _stamp(grid, _nearest(thetas, theta), _nearest(turns, turn), found.top_levels)
+    return Surface(directions, _dbi(grid))
+
+
+def sphere_map(array: Array, fine: bool, projection: str) -> Floats:
+    """An image whose first row is at the bottom: θ over φ, or v over u on the beam's side."""
+    found = array._survey
+    uv = projection == "uv"
+    shape = np.array([240, 240] if uv else [180, 360]) // (1 if fine else 2)
+    pixel = 115 / shape[0] if uv else 180 / shape[0]
+    # Each pixel takes the highest of several samples where lobes are smaller than it.
+    wanted = min(math.ceil(1.5 * pixel / _lobe_width_deg(array)), 3 if fine else 1)
+    share = _affordable(array, int(shape.prod()) * wanted**2, 2.0 if fine else 0.5)
+    inner = max(1, int(wanted * math.sqrt(share)))
+    shape = np.maximum((shape * min(1, wanted * math.sqrt(share))).astype(int), 24)
+    up, across = ((np.arange(count * inner) + 0.5) / (count * inner) for count in shape)
+    side = 1 if found.beam[0] <= 90 else -1
+    if uv:
+        u, v = np.meshgrid(2 * across - 1, 2 * up - 1)
+        radius = np.hypot(u, v)
+        height = side * np.sqrt(np.maximum(1 - radius**2, 0))
+        directions = np.stack([u, v, height], axis=-1) / np.maximum(radius, 1)[..., None]
+        shown = side * found.tops[:, 2] >= 0
+        places = (found.tops[shown, 1::-1] + 1) / 2
+    else:
+        directions = unit_vectors(180 * up[:, None], 360 * across)
+        shown = np.ones(len(found.tops), dtype=bool)
+        places = np.column_stack(angles_deg(found.tops)) / [180, 360]
+    grid = array._directivity(directions, _ERROR)
+    grid = grid.reshape(shape[0], inner, shape[1], inner).max(axis=(1, 3))
+    rows, columns = np.minimum((places * shape).astype(int), shape - 1).T
+    _stamp(grid, rows, columns, found.top_levels[shown])
+    image = _dbi(grid)
+    if uv:
+        image[radius.reshape(shape[0], inner, shape[1], inner).min(axis=(1, 3)) > 1] = np.nan
+    return image
+
+
+def cuts(array: Array) -> tuple[Cut, Cut]:
+    """The great circles through the beam along θ̂ and φ̂."""
+    along_theta, along_phi, beam = local_frame(*array._survey.beam)
+    return _cut(array, beam, along_theta), _cut(array, beam, along_phi)
+
+
+def _cut(array: Array, beam: Floats, heading: Floats) -> Cut:
+    step = circle_step(array._pattern, beam, heading)
+    bins = 720
+    each = math.ceil(min(2 * np.pi / step, 4e5 * _affordable(array, 400_000, 0.1)) / bins)
+    angles = np.linspace(-np.pi, np.pi, bins * max(each, 2) + 1)
+    close = step / 2 * np.arange(-160, 161)
+    angles = np.concatenate([close, angles])
+    levels = array._directivity(great_circle(beam, heading, angles), _ERROR)
+    # Away from the beam, keep the lowest and the highest sample of each bin.
+    binned = levels[len(close) : -1].reshape(bins, -1)
+    firsts = len(close) + binned.shape[1] * np.arange(bins)
+    kept = np.concatenate([firsts + binned.argmin(axis=1), firsts + binned.argmax(axis=1)])
+    kept = kept[np.abs(angles[kept]) > close[-1]]
+    kept = np.unique(np.concatenate([np.arange(len(close) + 1), kept, [len(angles) - 1]]))
+    kept = kept[np.argsort(angles[kept])]
+    return Cut(np.degrees(angles[kept]), _dbi(levels[kept]))

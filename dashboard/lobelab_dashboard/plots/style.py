@@ -1,0 +1,23 @@
+"""Colors and scales that all plots share."""
+
+from dataclasses import dataclass
+
+ACCENT = "#2563c9"
+CUT_COLORS = ("#3b82f6", "#e8790c")
+CUT_NAMES = ("along θ", "along φ")
+MARK = "#ef4444"
+GRID = "rgba(128,128,128,0.28)"
+CLEAR = "rgba(0,0,0,0)"
+FONT = "Roboto, Helvetica, Arial, sans-serif"
+
+
+def ink(dark: bool) -> str:
+    return "#dfe3e8" if dark else "#2b3138"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The levels that plots show, in dBi."""
+
+    floor: float
+    top: float
