@@ -7,7 +7,7 @@ _Value = TypeVar("_Value")
 
 
 class cached_property(Generic[_Value]):
-    """Python 3.11's own holds one lock for all instances, so one long job would stall every user."""
+    """Python 3.11's own holds one lock for all instances, so a long job would stall every user."""
 
     def __init__(self, compute: Callable[[Any], _Value]) -> None:
         self._compute = compute

@@ -5,7 +5,6 @@ function here, delete the `__pycache__` folders.
 """
 
 import getpass
-import math
 import os
 import tempfile
 from collections.abc import Callable
@@ -54,15 +53,23 @@ def _private_temporary_folder() -> Path:
     return folder
 
 
-# Taylor coefficients of sin(πr)/r and cos(πr) in r²; exact to rounding for |r| ≤ ½.
-_SINE = tuple((-1) ** n * math.pi ** (2 * n + 1) / math.factorial(2 * n + 1) for n in range(11))
-_COSINE = tuple((-1) ** n * math.pi ** (2 * n) / math.factorial(2 * n) for n in range(11))
+# sin(πr)/r and cos(πr) as polynomials in r², exact to rounding for |r| ≤ ½. They are Chebyshev
+# fits (mpmath.chebyfit), which need two terms fewer than the Taylor series.
+_SINE = (
+    3.141592653589793, -5.167712780049969, 2.5501640398773007, -0.5992645293189447,
+    0.0821458865731029, -0.007370430505916944, 0.0004662998161898394, -2.1903497074626018e-05,
+    7.697826768224191e-07,
+)  # fmt: skip
+_COSINE = (
+    1.0, -4.934802200544676, 4.058712126416497, -1.335262768843447, 0.23533063012953284,
+    -0.025806888737002202, 0.0019295562724817132, -0.00010456655338748738, 4.149564353942586e-06,
+)  # fmt: skip
 
 
 @inline
 def _polynomial(c: tuple[float, ...], s: float) -> float:
-    high = c[5] + s * (c[6] + s * (c[7] + s * (c[8] + s * (c[9] + s * c[10]))))
-    return c[0] + s * (c[1] + s * (c[2] + s * (c[3] + s * (c[4] + s * high))))
+    high = c[4] + s * (c[5] + s * (c[6] + s * (c[7] + s * c[8])))
+    return c[0] + s * (c[1] + s * (c[2] + s * (c[3] + s * high)))
 
 
 @inline

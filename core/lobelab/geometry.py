@@ -31,17 +31,16 @@ HERTZ_PER_UNIT = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
 
 def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> Floats:
     """Unit vectors toward (θ, φ), broadcast, with x, y, z along a new last axis."""
-    theta, phi = _finite_angles("θ", theta), _finite_angles("φ", phi)
     try:
-        shape = np.broadcast_shapes(theta.shape, phi.shape)
-    except ValueError:
-        raise InputError(
-            f"θ of shape {theta.shape} and φ of shape {phi.shape} do not broadcast."
-        ) from None
+        shape = np.broadcast_shapes(np.shape(theta), np.shape(phi))
+    except ValueError as error:
+        raise InputError(f"θ and φ must be arrays that broadcast: {error}") from None
+    theta, phi = _finite_angles("θ", theta), _finite_angles("φ", phi)
     # Sines of degrees are exactly 0 on the axes, so that a null there is a null.
     vectors = np.empty((*shape, 3))
-    vectors[..., 0] = sindg(theta) * cosdg(phi)
-    vectors[..., 1] = sindg(theta) * sindg(phi)
+    across = sindg(theta)
+    vectors[..., 0] = across * cosdg(phi)
+    vectors[..., 1] = across * sindg(phi)
     vectors[..., 2] = cosdg(theta)
     return vectors
 
@@ -53,6 +52,10 @@ def _finite_angles(name: str, angles: ArrayLike) -> Floats:
         raise InputError(f"{name} must be an angle in degrees, not {angles!r}.") from None
     if not np.isfinite(values).all():
         raise InputError(f"{name} must be finite, not {values[~np.isfinite(values)][0]}.")
+    # A meshgrid repeats itself along an axis, and one copy is enough to take sines of.
+    for axis in range(values.ndim if values.size > 1000 else 0):
+        if (values == values.take([0], axis)).all():
+            values = values.take([0], axis)
     return np.fmod(values, 360)
 
 

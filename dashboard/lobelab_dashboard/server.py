@@ -1,6 +1,7 @@
 """The web server."""
 
 import errno
+import logging
 import re
 import socket
 import threading
@@ -9,6 +10,7 @@ import webbrowser
 
 import panel as pn
 from tornado.web import RequestHandler
+from tornado.websocket import WebSocketClosedError
 
 from lobelab import Array, PrecisionWarning, elements, layouts
 from lobelab.cli.console import tell
@@ -37,6 +39,7 @@ def run(address: str, port: int, prefix: str = "", *, for_desktop: bool = False)
     prefix = f"/{prefix}" if prefix else ""
     # The page says so itself, to the user whom it concerns.
     warnings.simplefilter("ignore", PrecisionWarning)
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
     port = _usable_port(address, port, for_desktop)
     server = pn.serve(
         {"/": create_app},
@@ -64,6 +67,11 @@ def run(address: str, port: int, prefix: str = "", *, for_desktop: bool = False)
         server.run_until_shutdown()
     finally:
         pn.state.kill_all_servers()
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that closes while an update is on its way is no fault."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 def _usable_port(address: str, port: int, may_change: bool) -> int:

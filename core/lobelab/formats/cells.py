@@ -10,6 +10,8 @@ from lobelab.errors import InputError
 
 _COMMENT_MARKS = ("#", "%", "//", "!")
 _TRAILING_COMMENT = re.compile(r"\s(#|%|//|!)\s.*|\s#[^\d\s,;][^,;]*$")
+# An element's label or a spreadsheet's error: a row that starts with one is not a comment.
+_CELL_WITH_HASH = re.compile(r'#(\d+"?\s*[,;\t]|[A-Z/0]{3,7}[!?]|N/A\b|#{3,}"?[,;\t]\s*"?-?\d)')
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?P<group>[,.' ])\d{3}((?P=group)\d{3})*(?P<rest>[.,]\d+)?")
 _SIGNS = str.maketrans(
@@ -58,9 +60,11 @@ def rows_of(text: str, name: str) -> list[Row]:
                 "The table should have one element on each line."
             )
         bare = raw.strip(' \t,;|"')
-        if bare.startswith(_COMMENT_MARKS) and not re.match(r"#\d+\s*[,;\t]", bare):
+        if bare.startswith(_COMMENT_MARKS) and not _CELL_WITH_HASH.match(bare):
             rows.append(Row(line, raw.strip(), True))
-        elif bare.strip("-=+|: \t"):  # Rules under a header hold nothing.
+        elif bare.strip("-=+|: \t") and not bare.startswith(
+            "```"
+        ):  # Rules and fences hold nothing.
             rows.append(Row(line, raw, False))
     return rows
 

@@ -28,32 +28,9 @@ _LENGTHS = {
 }
 _SCALES = {"db": "db", "linear": "lin linear"}
 _ANGLES = {"deg": "deg degs degree degrees °", "rad": "rad rads radian radians"}
-_FILLERS = set(
-    [
-        "pos",
-        "position",
-        "positions",
-        "coord",
-        "coordinate",
-        "coordinates",
-        "loc",
-        "location",
-        "offset",
-        "element",
-        "elem",
-        "ant",
-        "antenna",
-        "local",
-        "center",
-        "centre",
-        "axis",
-        "value",
-        "part",
-        "excitation",
-        "normalized",
-        "shift",
-        "w",
-    ]
+_FILLERS = (
+    "pos position positions coord coordinate coordinates loc location offset element elem ant "
+    "antenna local center centre axis value part excitation normalized shift w"
 )
 
 
@@ -61,6 +38,7 @@ def _by_word(table: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, words in table.items() for word in words.split()}
 
 
+_IS_FILLER = frozenset(_FILLERS.split())
 _ROLE_OF = _by_word(_ROLES)
 LENGTH_OF = _by_word(_LENGTHS)
 _UNIT_OF = {
@@ -108,7 +86,7 @@ def find_columns(names: list[str], where: str) -> dict[str, Column]:
         units = _UNIT_OF.get(role, {})
         # The last unit counts: in "x in mm" the first is only a word.
         unit = next((units[word] for word in reversed(words) if word in units), None)
-        unknown = [w for w in words if w not in role_of and w not in units and w not in _FILLERS]
+        unknown = [w for w in words if w not in role_of and w not in units and w not in _IS_FILLER]
         strange = None
         if role in COORDINATES and unknown and not unit and unknown[-1] == words[-1]:
             strange = unknown[-1] if re.search(r"[(\[/]", name) else None

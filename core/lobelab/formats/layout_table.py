@@ -93,6 +93,7 @@ class _Table:
         self.above = [row for row in rows if row.line < self.data[0][0]][-_MAX_PREAMBLE:]
         self.columns = self._named(columns) if columns else self._header() or self._by_position()
         self._check_row_lengths()
+        self._refuse_summary_row()
         used = [cells[c.index] for _, cells in self.data[:5000] for c in self.columns.values()]
         self.mark = text_cells.decimal_mark(used, self.delimiter)
 
@@ -114,7 +115,8 @@ class _Table:
             if numbers and not is_count and not is_title:
                 return index
         raise InputError(
-            f"{self.name} has no row of numbers. It needs a row x, y, z for each element."
+            f"{self.name} has no row of numbers. It needs a row x, y, z for each element, with "
+            "any unit in the header (x_mm) and not in the cells."
         )
 
     def _names_coordinates(self, cells: list[str], line: int) -> bool:
@@ -264,6 +266,15 @@ class _Table:
                     f"{self._where(line)}: expected {max(self.width, needed)} values, "
                     f'found {len(cells)}: "{_shortened(self.delimiter.join(cells))}".'
                 )
+
+    def _refuse_summary_row(self) -> None:
+        line, cells = self.data[-1]
+        words = {"total", "totals", "sum", "mean", "average"} & set(words_of(" ".join(cells)))
+        if words and not words & set(words_of(" ".join(self.data[0][1]))):
+            raise InputError(
+                f'{self._where(line)}: "{words.pop()}" looks like a summary of the rows above, '
+                "not an element. Delete the row, or rename it."
+            )
 
     def _numbers(self, column: Column) -> Floats:
         values = np.empty(len(self.data))

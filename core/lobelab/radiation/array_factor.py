@@ -14,8 +14,8 @@ EXACT = 1e-14
 # FINUFFT's grid and its batch of directions each stay within about 130 MB a thread.
 _MAX_GRID_CELLS = 6_000_000
 _MAX_BATCH = 1_000_000
-_DIRECT_SECONDS = 0.7e-9  # for one element and one direction
-_TERMS_PER_PART = 20_000_000
+_DIRECT_SECONDS = 1e-9  # for one element and one direction
+_TERMS_PER_PART = 4_000_000
 
 
 class ArrayFactor:
@@ -71,7 +71,21 @@ class ArrayFactor:
         return min(self._sum_seconds(count), self._transform_seconds(count, tolerance))
 
     def by_sum(self, directions: Floats) -> Complexes:
-        values = np.empty(len(directions), dtype=complex)
+        count = len(self.weights)
+        if count < 128 or count * len(directions) < 4_000_000:
+            return self._both_ways(directions)[:, 0]
+        # Opposite directions share their sines, and a grid over the sphere is made of such pairs.
+        first, second = _opposites(directions)
+        summed = np.ones(len(directions), dtype=bool)
+        summed[second] = False
+        values = np.empty((len(directions), 2), dtype=complex)
+        values[summed] = self._both_ways(directions[summed])
+        values[second, 0] = values[first, 1]
+        return values[:, 0]
+
+    def _both_ways(self, directions: Floats) -> Complexes:
+        """AF toward each direction, and away from it."""
+        values = np.empty((len(directions), 2), dtype=complex)
         directions = np.ascontiguousarray(directions)
         size = _TERMS_PER_PART // len(self.weights)
         if len(directions) * len(self.weights) > 400_000:
@@ -127,14 +141,31 @@ class ArrayFactor:
         return float(per_point * count + per_batch * -(-count // _MAX_BATCH) * 2)
 
 
+def _opposites(directions: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """The indices of disjoint pairs of directions that are opposite to within rounding."""
+    # Along an axis of no symmetry, only opposite directions have heights of the same size.
+    x, y, z = directions.T
+    heights = 0.3183098861 * x + 0.5772156649 * y + 0.7320508075 * z
+    order = np.argsort(np.abs(heights))
+    steps = np.flatnonzero(np.diff(np.signbit(heights[order])))
+    first, second = order[steps], order[steps + 1]
+    gaps = directions[first] + directions[second]
+    paired = np.einsum("ij,ij->i", gaps, gaps) < 1e-30
+    paired[1:] &= ~(paired[:-1] & (first[1:] == second[:-1]))
+    return first[paired], second[paired]
+
+
 @kernel
 def _direct_sum(columns: Floats, directions: Floats, values: Complexes) -> None:
     x, y, z, real, imag = columns[0], columns[1], columns[2], columns[3], columns[4]
     for i in range(len(directions)):
         u, v, w = directions[i, 0], directions[i, 1], directions[i, 2]
-        total_real = total_imag = 0.0
+        real_cos = real_sin = imag_cos = imag_sin = 0.0
         for n in range(len(x)):
             sine, cosine = sin_cos_turns(x[n] * u + y[n] * v + z[n] * w)
-            total_real += real[n] * cosine - imag[n] * sine
-            total_imag += real[n] * sine + imag[n] * cosine
-        values[i] = complex(total_real, total_imag)
+            real_cos += real[n] * cosine
+            real_sin += real[n] * sine
+            imag_cos += imag[n] * cosine
+            imag_sin += imag[n] * sine
+        values[i, 0] = complex(real_cos - imag_sin, imag_cos + real_sin)
+        values[i, 1] = complex(real_cos + imag_sin, imag_cos - real_sin)

@@ -179,7 +179,9 @@ def _is_grating_lobe(pattern: Pattern, chart: Chart, peak: Floats, lobe: Floats)
     if coherence(lobe) < 0.1:
         return False
     (top,), (height,) = climb(coherence, chart, lobe[None])
-    return height > 0.9 and not MainBeam(pattern, chart, peak, 1.0, coherence).holds(top, height)
+    return bool(height > 0.9) and not MainBeam(pattern, chart, peak, 1.0, coherence).holds(
+        top, height
+    )
 
 
 def _survey_beam_only(

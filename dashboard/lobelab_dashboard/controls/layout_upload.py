@@ -24,6 +24,7 @@ class LayoutUpload:
         self.lane = Lane(schedule, self._refuse)
         self.button = pmui.FileInput(
             label="Open or drop a layout file",
+            uploaded_label="Open or drop another file",
             size="small",
             variant="outlined",
             max_file_size=MAX_FILE_BYTES,

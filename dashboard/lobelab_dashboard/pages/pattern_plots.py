@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -111,16 +112,12 @@ class PatternPlots:
         # Another projection has other axes, which a stream cannot change.
         if self._map_pipe is None or self._map_pipe.data[1] != figures["map"][1]:
             self._map_pipe = hv.streams.Pipe(data=figures["map"])
-            plot = _streamed(holoviews_figures.pattern_map, self._map_pipe)
-            self._tap = hv.streams.Tap(source=plot, transient=True)
-            self._tap.add_subscriber(self._clicked)
-            self._map.object = plot
+            figure = partial(holoviews_figures.pattern_map, on_click=self._clicked)
+            self._map.object = _streamed(figure, self._map_pipe)
         else:
             self._map_pipe.send(figures["map"])
 
-    def _clicked(self, x: float | None, y: float | None) -> None:
-        if x is None or y is None:
-            return
+    def _clicked(self, x: float, y: float) -> None:
         if direction := holoviews_figures.direction_on_map(
             x, y, self._map_pipe.data[1], self._upper
         ):

@@ -1,10 +1,11 @@
 """The Cartesian cuts and the map, as HoloViews elements."""
 
+from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import FixedTicker, HoverTool
+from bokeh.models import CustomJS, FixedTicker, HoverTool
 
 from lobelab.geometry import Floats, angles_deg, unit_vectors
 from lobelab_dashboard.plots.samples import Cut
@@ -50,7 +51,43 @@ def cartesian_cuts(cuts: tuple[Cut, Cut], scale: Scale, span_deg: float) -> Any:
     )
 
 
-def pattern_map(image: Floats, projection: str, scale: Scale, observed: tuple[float, float]) -> Any:
+def once(prepare: Callable[[Any], None]) -> Callable[[Any, Any], None]:
+    """A hook that prepares a Bokeh figure when it is made, and not again at each update."""
+
+    def hook(plot: Any, _: Any) -> None:
+        if not plot.state.tags:
+            plot.state.tags = ["prepared"]
+            prepare(plot.state)
+
+    return hook
+
+
+def keep_square(figure: Any) -> None:
+    """Widen the x axis with the frame, so that a circle stays a circle in a card of any shape."""
+    code = """
+    const middle = (plot.x_range.start + plot.x_range.end) / 2
+    const half = (plot.y_range.end - plot.y_range.start) * plot.inner_width / plot.inner_height / 2
+    if (half > 0 && half < Infinity) {
+      const [start, end] = [middle - half, middle + half]
+      plot.x_range.setv({start, end, reset_start: start, reset_end: end})
+    }
+    """
+    for side in ("inner_width", "inner_height"):
+        figure.js_on_change(side, CustomJS(args={"plot": figure}, code=code))
+
+
+def pattern_map(
+    image: Floats,
+    projection: str,
+    scale: Scale,
+    observed: tuple[float, float],
+    on_click: Callable[[float, float], None],
+) -> Any:
+    def prepare(figure: Any) -> None:
+        figure.on_event("tap", lambda event: on_click(event.x, event.y))
+        if projection == "uv":
+            keep_square(figure)
+
     toward = unit_vectors(*observed)
     if projection == "uv":
         axes = [
@@ -59,7 +96,7 @@ def pattern_map(image: Floats, projection: str, scale: Scale, observed: tuple[fl
         ]
         bounds, mark = (-1, -1, 1, 1), tuple(toward[:2])
         tips = [("u", "$x{0.000}"), ("v", "$y{0.000}")]
-        shape: dict[str, Any] = {"data_aspect": 1}
+        shape: dict[str, Any] = {}
     else:
         axes = [
             hv.Dimension("phi", label="φ", unit="°"),
@@ -85,7 +122,7 @@ def pattern_map(image: Floats, projection: str, scale: Scale, observed: tuple[fl
     cross = hv.Points([mark], axes).opts(
         marker="cross", color=MARK, size=12, line_width=2, apply_ranges=False
     )
-    return (picture * cross).opts(toolbar="right", **_FRAME)
+    return (picture * cross).opts(toolbar="right", hooks=[once(prepare)], **_FRAME)
 
 
 def direction_on_map(

@@ -65,7 +65,7 @@ def pattern_3d(surface: Surface, scale: Scale, observed: tuple[float, float], da
         "contours": {name: {"highlight": False} for name in "xyz"},
     }
     spokes = np.zeros((6, 3))
-    spokes[1::2] = 1.0 * np.eye(3)
+    spokes[1::2] = 0.9 * np.eye(3)
     axes = {
         "type": "scatter3d",
         **_xyz(spokes),
