@@ -1,0 +1,142 @@
+import math
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import reference
+
+HIGHEST = "Math.max(...plot.data[0].surfacecolor.map(row => Math.max(...row)))"
+EYE = "plot._fullLayout.scene._scene.getCamera().eye"
+
+
+def test_it_opens_on_an_example_that_fits_a_small_screen(bench, address):
+    bench.type(steer_theta=45, steer_phi=0)
+    bench.shows(21.755851950)
+    for name in ("pattern", "elements", "polar", "cuts", "map"):
+        box = bench.plot(name).bounding_box()
+        assert min(box["width"], box["height"]) > 220
+        assert box["x"] + box["width"] <= 1366
+        assert box["y"] + box["height"] <= 768
+    assert bench.page.request.get(f"{address}health").status == 200
+
+
+def test_controls_change_the_numbers(bench):
+    bench.choose(layout="Line", element="Isotropic")
+    bench.type(count=15, steer_theta=0, steer_phi=0)
+    bench.shows(10 * math.log10(15))
+    expect(bench.readout("Sidelobe level")).to_have_text("−13.13 dB")
+    expect(bench.readout("Beamwidths")).to_have_text("6.78° × none")
+    expect(bench.control("count_x")).to_have_count(0)
+
+    bench.choose(layout="Costa and Abrão's ten elements", element="Sine-cosine (u, v)")
+    bench.toggle("observe")
+    bench.type(u=2, v=3, observe_theta=101.44, observe_phi=267.75)
+    bench.shows(-15.108285772)
+    bench.type(observe_theta=0)
+    expect(bench.readout("Directivity")).to_have_text("−∞ dBi")
+
+
+def test_results_follow_a_drag_and_end_on_its_last_value(bench):
+    bench.choose(element="Isotropic")
+    bench.type(steer_phi=0)
+    mouse, where = bench.page.mouse, bench.readout("Directivity", "detail")
+    handle = bench.control("steer_theta").locator(".MuiSlider-thumb").bounding_box()
+    x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
+    mouse.move(x, y)
+    mouse.down()
+    mouse.move(x + 12, y, steps=4)
+    expect(where).not_to_contain_text("θ 25°")
+    bench.wait_for_plotly("pattern", "plot.data[2].x[1] > 0.55")
+    mouse.move(x + 30, y, steps=18)
+    mouse.up()
+    theta = float(bench.control("steer_theta").get_by_role("slider").input_value())
+    positions = np.array([[x / 2, y / 2, 0] for x in range(8) for y in range(8)])
+    weights = np.exp(-2j * np.pi * positions @ reference.toward(theta, 0))
+    bench.shows(10 * math.log10(64**2 / reference.sinc_sum(positions, weights)))
+    expect(bench.readout("Peak", "detail")).to_have_text(f"at θ {theta:g}°, φ 0°")
+
+
+def test_the_3d_pattern_keeps_its_camera_and_reaches_a_narrow_beam(bench):
+    bench.wait_for_plotly("pattern", "plot._fullLayout?.scene?._scene")
+    first = bench.plotly("pattern", EYE)
+    box = bench.plot("pattern").bounding_box()
+    bench.page.mouse.move(box["x"] + 150, box["y"] + 150)
+    bench.page.mouse.down()
+    bench.page.mouse.move(box["x"] + 220, box["y"] + 170, steps=5)
+    bench.page.mouse.up()
+    bench.page.wait_for_timeout(500)
+    turned = bench.plotly("pattern", EYE)
+    assert turned != pytest.approx(first, abs=0.05)
+
+    bench.choose(layout="Random disc", element="Isotropic")
+    bench.type(radius=30, steer_theta=30.5, steer_phi=45.5, count=1024, range_db=25)
+    expect(bench.page.locator(".status")).to_contain_text("1,024")
+    peak = float(bench.readout("Peak").inner_text().split()[0])
+    bench.wait_for_plotly("pattern", f"Math.abs({HIGHEST} - {peak}) < 0.001")
+    bench.wait_for_plotly("pattern", f"Math.abs(plot.data[0].cmin + 25 - {peak}) < 0.001")
+    assert bench.plotly("pattern", EYE) == pytest.approx(turned, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("projection", "point", "theta", "phi"),
+    [("θ–φ", [270, 45], 45, 270), ("u–v", [0.5, 0.5], 45, 45)],
+)
+def test_a_click_on_the_map_steers_the_beam(bench, projection, point, theta, phi):
+    bench.press(projection)
+    bench.page.wait_for_timeout(2000)
+    frame = bench.plot("map").locator(".bk-Figure")
+    x, y = frame.evaluate(
+        "(el, [x, y]) => { const view = [...Bokeh.index.all_views()].find(view => view.el === el),"
+        " frame = view.frame;"
+        " return [frame.x_scale.compute(x), frame.y_scale.compute(y)] }",
+        point,
+    )
+    frame.click(position={"x": x, "y": y})
+    expect(bench.box("steer_phi")).not_to_have_value("60")
+    steered = [float(bench.box(name).input_value()) for name in ("steer_theta", "steer_phi")]
+    assert steered == pytest.approx([theta, phi], abs=2)
+
+
+def test_millimeters_stay_when_the_frequency_changes(bench):
+    bench.choose(layout="Line", element="Isotropic", unit="Millimeters")
+    bench.type(count=10, steer_theta=0, frequency="2.99792458 GHz", spacing=25)
+    bench.shows(7.131552)
+    bench.type(frequency="5.99584916 GHz")
+    bench.shows(10)
+    expect(bench.box("spacing")).to_have_value("25")
+
+
+def test_a_bad_value_shows_its_cause_and_keeps_the_last_result(bench):
+    bench.type(steer_theta=0)
+    bench.shows(23.218115486)
+    bench.type(spacing="wide")
+    expect(bench.control("spacing").get_by_role("alert")).to_contain_text("must be a number")
+    bench.type(count_x=900_000)
+    expect(bench.control("count_x").get_by_role("alert")).to_contain_text("limit of 1,000,000")
+    bench.shows(23.218115486)
+    bench.type(spacing=0.5, count_x=8)
+    expect(bench.page.get_by_role("alert")).to_have_count(0)
+
+
+def test_an_uploaded_file_is_analyzed_and_a_broken_one_changes_nothing(bench):
+    rows = (f"{50 * x};{50 * y}" for x in range(32) for y in range(32))
+    bench.upload("<b>panel.csv", "\n".join(["x_mm;y_mm", *rows]).encode())
+    expect(bench.page.locator(".upload")).to_contain_text("<b>panel.csv: 1,024 elements")
+    bench.choose(element="Isotropic")
+    bench.type(frequency="2.99792458GHz", steer_theta=0)
+    bench.shows(31.980655349)
+    bench.upload("broken.csv", b"x,y\n0,0\n1,<i>oops")
+    alert = bench.page.locator(".upload").get_by_role("alert")
+    expect(alert).to_have_text(re.compile('broken.csv, line 3: "<i>oops"'))
+    bench.shows(31.980655349)
+
+
+def test_a_real_ska_low_station(published_layouts, bench):
+    file = published_layouts / "ska_low_aavs2_orig.txt"
+    bench.upload(file.name, file.read_bytes())
+    expect(bench.page.locator(".upload")).to_contain_text("256 elements")
+    bench.type(frequency="160MHz", steer_theta=30.5, steer_phi=45.5)
+    bench.shows(30.491307)
+    bench.wait_for_plotly("pattern", f"Math.abs({HIGHEST} - 30.4932) < 0.001")

@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def published_layouts():
+    """Other projects' layout files, which their licenses keep out of this one."""
+    folder = Path(os.environ.get("LOBELAB_TEST_DATA", "/nonexistent")) / "layouts"
+    if not folder.is_dir():
+        pytest.skip("LOBELAB_TEST_DATA does not name a folder of published files")
+    return folder

@@ -1,0 +1,92 @@
+import json
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import reference
+from lobelab_dashboard.commands import app
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, ["analyze", *map(str, arguments)])
+
+
+def figures(*arguments):
+    result = run(*arguments, "--json")
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout)
+
+
+@pytest.fixture
+def square(tmp_path):
+    """8×8, half a wavelength apart at 2.99792458 GHz."""
+    path = tmp_path / "square.csv"
+    rows = (f"{50 * x},{50 * y}" for x in range(8) for y in range(8))
+    path.write_text("\n".join(["x_mm,y_mm", *rows]))
+    return path, "--frequency", "2.99792458GHz"
+
+
+def test_json_has_the_promised_keys(square):
+    found = figures(*square, "--element", "cosine:1", "--steer", "45,0")
+    assert found["directivity_dbi"] == pytest.approx(21.755851950, abs=1e-9)
+    assert (found["count"], found["theta_deg"], found["phi_deg"]) == (64, 45, 0)
+    promised = "peak_dbi peak_theta_deg peak_phi_deg beamwidths_deg sidelobe_db method"
+    assert all(found[key] is not None for key in promised.split())
+
+
+def test_json_names_a_grating_lobe_and_only_that(square, tmp_path):
+    assert figures(square[0], "--frequency", "6GHz", "--steer", "30,0")["grating_lobe"] is True
+    np.savetxt(tmp_path / "few.csv", reference.scattered(0, 12)[0], header="x_wl y_wl z_wl")
+    assert figures(tmp_path / "few.csv")["grating_lobe"] is False
+
+
+def test_without_a_direction_the_peak_is_read(square):
+    assert figures(*square)["directivity_dbi"] == pytest.approx(19.736800, abs=5e-7)
+
+
+def test_an_exact_null_is_null_in_json_and_minus_infinity_in_words(square):
+    assert figures(*square, "--at", "90,0")["directivity_dbi"] is None
+    assert "−∞ dBi" in run(*square, "--at", "90,0").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--frequency", "fast"], '"fast" is not a frequency'),
+        (["--frequency", "-1MHz"], "above 0"),
+        (["--steer", "30"], "--steer takes θ,φ"),
+        (["--at", "nan,0"], "finite"),
+        (["--element", "horn"], "--element takes"),
+        (["--element", "sincos:-1,0"], "exponent u"),
+        (["--units", "parsec"], "must be one of"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(square, arguments, cause):
+    result = run(*square, *arguments)
+    assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert cause in result.stderr
+
+
+def test_a_missing_file_or_frequency_is_named(square):
+    assert "Add the frequency" in run(square[0]).stderr
+    assert "Cannot read" in run(square[0].with_name("absent.csv")).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "dbi"),
+    [
+        ("ska_low_aavs2_orig.txt", "160MHz --steer 30.5,45.5 --element cosine:1", "30.491307"),
+        ("ska_low_aavs2_orig.txt", "160MHz --steer 30.5,45.5", "24.195146"),
+        ("ska_low_aavs2_orig.txt", "160MHz --steer 0,0", "24.252188"),
+        ("oskar_station_layout.txt", "100MHz --steer 0,0", "35.4303"),
+        ("mwa_ant_pos.csv", "150MHz --steer 0,0", "23.7373"),
+        ("casa_alma.cycle7.1.cfg", "100GHz --steer 0,0", "16.3347"),
+        ("hfss_exportelement.txt", "3.5GHz --steer 0,0", "19.7009"),
+        ("sfs_rostock_2018.csv", "1GHz --steer 0,0", "19.7679"),
+        ("costa_table1.csv", "1GHz --at 101.44,267.75", "7.749354669"),
+    ],
+)
+def test_published_layouts(published_layouts, name, options, dbi):
+    found = figures(published_layouts / name, "--frequency", *options.split())
+    assert f"{found['directivity_dbi']:.{len(dbi.split('.')[1])}f}" == dbi

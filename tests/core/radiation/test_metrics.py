@@ -1,0 +1,105 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.ndimage import maximum_filter
+from scipy.signal.windows import chebwin
+
+import reference
+from lobelab import Array, layouts
+from lobelab.elements import Cosine, Dipole, Isotropic, SinCos
+
+
+def test_the_cone_of_a_line_is_one_beam():
+    found = Array(layouts.line(15)).metrics()
+    assert found.sidelobe_db == pytest.approx(-13.131, abs=5e-4)
+    assert found.beamwidths_deg == (pytest.approx(6.7847, abs=5e-5), None)
+    assert (found.peak_theta_deg, found.grating_lobe) == (0, False)
+
+
+def test_a_beam_across_the_pole_has_its_full_width():
+    widths = Array(layouts.line(8, axis="y")).metrics().beamwidths_deg
+    assert widths == (None, pytest.approx(12.8025, abs=5e-5))
+
+
+def test_a_beam_across_the_seam_of_phi_has_its_full_width():
+    found = Array(layouts.line(8, axis="y")).steered(90, 0).metrics()
+    assert found.beamwidths_deg == (None, pytest.approx(12.8025, abs=5e-5))
+    assert (found.peak_theta_deg, found.peak_phi_deg) == (90, 0)
+
+
+def test_one_isotropic_element_has_no_beam_and_says_so():
+    found = Array([[0, 0, 0]]).metrics()
+    assert (found.beamwidths_deg, found.sidelobe_db) == ((None, None), None)
+    assert found.peak_dbi == pytest.approx(0, abs=1e-12)
+    assert "no beamwidth" in found.notes[0]
+    assert "no sidelobe" in found.notes[1]
+
+
+def test_half_wave_dipole():
+    found = Array([[0, 0, 0]], element=Dipole()).metrics()
+    assert found.peak_dbi == pytest.approx(2.1509, abs=5e-5)
+    assert found.beamwidths_deg[0] == pytest.approx(78.08, abs=5e-3)
+    assert found.sidelobe_db is None
+
+
+@pytest.mark.parametrize("level", [50, 80])
+def test_chebyshev_sidelobes_are_at_their_design_level(level):
+    taper = chebwin(12, level)
+    found = Array(layouts.rectangle(12, 12), np.outer(taper, taper).ravel()).metrics()
+    assert found.sidelobe_db == pytest.approx(-level, abs=1e-6)
+
+
+@pytest.mark.parametrize("unevenness", [0, 0.02])
+def test_the_mirror_beam_of_a_flat_array_is_not_a_sidelobe(unevenness):
+    positions = layouts.rectangle(8, 8)
+    positions[:, 2] = unevenness * np.random.default_rng(0).uniform(-1, 1, 64)
+    found = Array(positions).steered(150, 20).metrics()
+    assert (found.peak_theta_deg, found.peak_phi_deg) == pytest.approx((150, 20), abs=1e-4)
+    assert found.sidelobe_db == pytest.approx(-12.8, abs=0.3)
+    assert found.front_to_back_db == pytest.approx(0, abs=0.1)
+
+
+def test_a_grating_lobe_is_named_and_the_steered_beam_stays_the_peak():
+    found = Array(layouts.rectangle(8, 8, 0.9)).steered(40, 0).metrics()
+    assert (found.peak_theta_deg, found.peak_phi_deg) == pytest.approx((40, 0), abs=1e-5)
+    assert found.grating_lobe
+    assert found.sidelobe_db == pytest.approx(0, abs=1e-9)
+    expected = math.degrees(math.asin(1 / 0.9 - math.sin(math.radians(40))))
+    assert (found.sidelobe_theta_deg, found.sidelobe_phi_deg) == pytest.approx(
+        (expected, 180), abs=1e-4
+    )
+
+
+def test_the_element_pulls_the_peak_off_the_steering_direction():
+    found = Array(layouts.rectangle(4, 4), element=Cosine(2)).steered(50, 0).metrics()
+    theta = np.arange(0, 90, 1e-4)
+    phase = np.pi * (np.sin(np.radians(theta)) - math.sin(math.radians(50)))
+    field = np.cos(np.radians(theta)) ** 2 * np.cos(phase) * np.cos(phase / 2)
+    assert found.peak_theta_deg == pytest.approx(theta[field.argmax()], abs=2e-4)
+    assert (found.theta_deg, found.phi_deg) == (50, 0)
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 10**6), st.sampled_from([Isotropic(), Cosine(1), SinCos(1, 0)]))
+def test_peak_and_sidelobe_agree_with_a_dense_grid(seed, element):
+    array = Array(*reference.scattered(seed, 12, 2.5), element)
+    grid = array.directivity_dbi(np.arange(0.1, 180, 0.2)[:, None], np.arange(0, 360, 0.2))
+    is_top = grid == maximum_filter(grid, 15, mode=("nearest", "wrap"))
+    is_top[[0, -1]] = False
+    second, first = np.sort(grid[is_top])[-2:]
+    found = array.metrics()
+    assert 0 <= found.peak_dbi - first < 5e-3
+    assert found.sidelobe_db == pytest.approx(second - first, abs=5e-3)
+
+
+def test_an_aperture_too_wide_to_search_gives_what_is_known():
+    beam = Array(layouts.random_disc(40, 5e4)).steered(20, 30)
+    found = beam.metrics()
+    expected = 10 * math.log10(40**2 / reference.sinc_sum(beam.positions, beam.weights))
+    assert [found.directivity_dbi, found.peak_dbi] == pytest.approx([expected] * 2, abs=1e-9)
+    assert found.beamwidths_deg[1] == pytest.approx(math.degrees(1.03 / 1e5), rel=0.2)
+    assert (found.searched, found.sidelobe_db) == (False, None)
+    assert "left out" in found.notes[0]

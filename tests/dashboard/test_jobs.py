@@ -1,0 +1,35 @@
+import queue
+import threading
+
+from lobelab import InputError
+from lobelab_dashboard.jobs import Lane
+
+
+def test_of_the_jobs_that_wait_only_the_newest_runs():
+    shown, started, release = queue.Queue(), threading.Event(), threading.Event()
+    lane = Lane(lambda update: update(), shown.put)
+
+    def job(value):
+        started.set()
+        release.wait()
+        yield lambda: shown.put(value)
+
+    lane.submit(lambda: job(0))
+    started.wait()
+    for value in range(1, 30):
+        lane.submit(lambda value=value: job(value))
+    release.set()
+    assert [shown.get(timeout=10), shown.get(timeout=10)] == [0, 29]
+
+
+def test_a_lane_reports_an_error_and_goes_on():
+    shown = queue.Queue()
+    lane = Lane(lambda update: update(), shown.put)
+
+    def failing():
+        raise InputError("the cause")
+
+    lane.submit(failing)
+    assert shown.get(timeout=10) == "the cause"
+    lane.submit(lambda: iter([lambda: shown.put("next")]))
+    assert shown.get(timeout=10) == "next"

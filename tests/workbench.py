@@ -1,0 +1,59 @@
+"""The dashboard as a user handles it."""
+
+from playwright.sync_api import expect
+
+
+class Workbench:
+    def __init__(self, page, address):
+        self.page, self.faults = page, []
+        page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        own = (address, "blob:", "data:")
+        page.on("request", lambda sent: sent.url.startswith(own) or self.faults.append(sent.url))
+        page.goto(address)
+        # The first page of a new install waits for the kernels to compile.
+        expect(self.plot("map").locator("canvas").first).to_be_attached(timeout=120_000)
+
+    def control(self, name):
+        return self.page.locator(f".control-{name}")
+
+    def plot(self, name):
+        return self.page.locator(f".plot-{name}")
+
+    def readout(self, label, part="value"):
+        return self.page.locator(f'[data-readout="{label}"] .{part}')
+
+    def box(self, name):
+        return self.control(name).get_by_role("textbox")
+
+    def type(self, **values):
+        for name, value in values.items():
+            self.box(name).fill(str(value))
+            self.box(name).press("Enter")
+
+    def choose(self, **titles):
+        for name, title in titles.items():
+            self.control(name).get_by_role("combobox").click()
+            self.page.get_by_role("menuitem", name=title, exact=True).click()
+            expect(self.page.get_by_role("listbox")).to_have_count(0)
+
+    def toggle(self, name):
+        self.control(name).locator("input").click()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "text/plain", "buffer": content}
+        self.page.locator("input[type=file]").set_input_files(file)
+
+    def shows(self, dbi):
+        expect(self.readout("Directivity")).to_have_text(f"{dbi:.6f} dBi".replace("-", "−"))
+
+    def plotly(self, name, expression):
+        """A JavaScript `expression` of the Plotly element `plot`."""
+        return self.plot(name).locator(".js-plotly-plot").evaluate(f"plot => {expression}")
+
+    def wait_for_plotly(self, name, condition):
+        plot = self.plot(name).locator(".js-plotly-plot").element_handle()
+        self.page.wait_for_function(f"plot => {condition}", arg=plot)
