@@ -14,16 +14,22 @@ def array_factor(positions, weights, directions):
     return np.exp(2j * np.pi * directions @ np.asarray(positions).T) @ weights
 
 
+def bunched_rule(order):
+    """Nodes on 0 … 1, crowded toward both ends, and weights in proportion."""
+    nodes, weights = roots_legendre(order)
+    s = (nodes + 1) / 2
+    return s**3 * (10 - 15 * s + 6 * s * s), weights * (s * (1 - s)) ** 2
+
+
 def sphere_rule(order):
     """Directions and weights for the sphere's mean.
 
     Each half of θ has a Gauss rule of its own, bunched toward both ends, so that fractional
     powers and a step at the horizon do no harm.
     """
-    nodes, weights = roots_legendre(order)
-    s = (nodes + 1) / 2
-    theta = np.pi / 2 * s**3 * (10 - 15 * s + 6 * s * s)
-    weights = weights * 30 * (s * (1 - s)) ** 2 * np.sin(theta)
+    nodes, weights = bunched_rule(order)
+    theta = np.pi / 2 * nodes
+    weights = weights * np.sin(theta)
     theta, weights = np.concatenate([theta, np.pi - theta]), np.tile(weights, 2)
     phi = (np.arange(2 * order) + 0.5) * 180 / order
     directions = toward(np.degrees(theta)[:, None], phi).reshape(-1, 3)
@@ -63,3 +69,62 @@ def scattered(seed, count=7, width=2.0):
     random = np.random.default_rng(seed)
     weights = random.uniform(0.2, 1, count) * np.exp(2j * np.pi * random.random(count))
     return width * (random.random((count, 3)) - 0.5), weights
+
+
+def spherical_frame(a):
+    """θ and φ in radians, θ̂ and φ̂."""
+    theta, phi = np.arccos(np.clip(a[..., 2], -1, 1)), np.arctan2(a[..., 1], a[..., 0])
+    degrees = np.degrees(theta), np.degrees(phi)
+    return theta, phi, toward(degrees[0] + 90, degrees[1]), toward(90, degrees[1] + 90)
+
+
+def wire(length, axis, center=(0, 0, 0)):
+    """The field of a sinusoidal current, summed along the wire."""
+    nodes, weights = roots_legendre(24)
+    along, axis = (nodes + 1) * length / 4, np.array(axis, dtype=float)
+    current = weights * length / 4 * np.sin(2 * np.pi * (length / 2 - along))
+
+    def field(a):
+        moment = 2 * np.pi * np.cos(2 * np.pi * np.outer(a @ axis, along)) @ current
+        return np.cross(a, np.cross(a, axis)) * (moment * np.exp(2j * np.pi * a @ center))[:, None]
+
+    return field
+
+
+def over_ground(length, axis, height):
+    source = wire(length, axis, (0, 0, height))
+    image = wire(length, np.array(axis) * [-1, -1, 1], (0, 0, -height))
+    return lambda a: (source(a) + image(a)) * (a[:, 2:] > 0)
+
+
+def patch(length, width):
+    def field(a):
+        theta, phi, along_theta, along_phi = spherical_frame(a)
+        slots = np.sinc(width * a[:, 1]) * np.cos(np.pi * length * a[:, 0]) * (a[:, 2] > 0)
+        parts = np.cos(phi) * along_theta.T - np.cos(theta) * np.sin(phi) * along_phi.T
+        return (parts * slots).T
+
+    return field
+
+
+def circular(a):
+    theta, phi, along_theta, along_phi = spherical_frame(a)
+    amplitude = np.maximum(np.cos(theta), 0) * np.exp(-1j * phi)
+    return (along_theta - 1j * along_phi) * amplitude[:, None]
+
+
+def three_gpp_db(zenith, azimuth):
+    """Table 7.3-1 of TR 38.901, in its own angles."""
+    vertical = -min(12 * ((zenith - 90) / 65) ** 2, 30)
+    horizontal = -min(12 * (azimuth / 65) ** 2, 30)
+    return -min(-(vertical + horizontal), 30)
+
+
+def total_field(positions, weights, rotations, field, directions):
+    """(K, parts) from the element's `field`, which has three parts or one."""
+    total = 0
+    for position, weight, rotation in zip(positions, weights, rotations, strict=True):
+        own = field(directions @ rotation)
+        own = own @ rotation.T if own.shape[1] == 3 else own
+        total = total + own * (weight * np.exp(2j * np.pi * directions @ position))[:, None]
+    return total

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from lobelab.errors import InputError, LimitError, PrecisionWarning
 
 if TYPE_CHECKING:
-    from lobelab import elements, formats, layouts
+    from lobelab import elements, excitation, formats, grating, layouts, polarization, sweeps
     from lobelab.array import Array
     from lobelab.radiation.metrics import Metrics
 
@@ -22,8 +22,12 @@ __all__ = [
     "Metrics",
     "PrecisionWarning",
     "elements",
+    "excitation",
     "formats",
+    "grating",
     "layouts",
+    "polarization",
+    "sweeps",
 ]
 
 _CLASSES = {"Array": "lobelab.array", "Metrics": "lobelab.radiation.metrics"}

@@ -4,6 +4,8 @@ import math
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from lobelab.errors import InputError, LimitError
 
 MAX_ELEMENTS = 1_000_000
@@ -50,3 +52,14 @@ def one_of(name: str, value: Any, allowed: Collection[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
     return value
+
+
+def pairs(name: str, value: Any) -> np.ndarray:
+    """`value` as (K, 2) angles; one pair may come alone."""
+    try:
+        values = np.array(value, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        values = np.zeros((1, 1))
+    if values.size and (values.ndim != 2 or values.shape[1] != 2):
+        raise InputError(f"{name} must be (θ, φ) pairs in degrees, not {value!r}.")
+    return values.reshape(-1, 2)

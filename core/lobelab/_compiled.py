@@ -79,3 +79,22 @@ def sin_cos_turns(turns: float) -> tuple[float, float]:
     r = 2.0 * turns - halves
     sign = 1.0 if np.rint(0.5 * halves) == 0.5 * halves else -1.0
     return sign * r * _polynomial(_SINE, r * r), sign * _polynomial(_COSINE, r * r)
+
+
+@kernel
+def _fill_sines(halves: np.ndarray, values: np.ndarray) -> None:
+    for i in range(len(halves)):
+        values[i] = sin_cos_turns(0.5 * halves[i])[0]
+
+
+def sin_pi(x: np.ndarray) -> np.ndarray:
+    """sin πx, several times faster than NumPy's, and exactly 0 at whole x."""
+    values = np.empty(np.shape(x))
+    _fill_sines(np.ravel(x), values.reshape(-1))
+    return values
+
+
+def sinc(x: np.ndarray) -> np.ndarray:
+    """sin πx / πx."""
+    x = np.abs(x) + 1e-100
+    return sin_pi(x) / (np.pi * x)

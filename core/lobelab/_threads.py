@@ -31,6 +31,11 @@ def stop_when(condition: Callable[[], bool]) -> Iterator[None]:
         _SHOULD_STOP.reset(token)
 
 
+def check_wanted() -> None:
+    if _SHOULD_STOP.get()():
+        raise Stopped
+
+
 def split(work: Callable[[_Part], _Result], parts: Sequence[_Part]) -> list[_Result]:
     """`work` of each part, in order.
 
@@ -44,8 +49,7 @@ def split(work: Callable[[_Part], _Result], parts: Sequence[_Part]) -> list[_Res
     def drain() -> None:
         try:
             for index in waiting:
-                if should_stop():
-                    raise Stopped
+                check_wanted()
                 if failed.is_set():
                     return
                 results[index] = work(parts[index])

@@ -6,29 +6,46 @@ import warnings
 from typing import Any, Self
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
 
-from lobelab import _checks
+from lobelab import _checks, polarization
 from lobelab._cached import cached_property
 from lobelab.elements import Element, Isotropic
 from lobelab.errors import InputError, LimitError, PrecisionWarning
-from lobelab.geometry import Complexes, Floats, decibels, unit_vectors, wavelength_m
-from lobelab.radiation.mean_power import MeanPower, mean_power, pair_matrix
+from lobelab.geometry import (
+    Complexes,
+    Floats,
+    angles_deg,
+    checked_direction,
+    checked_positions,
+    decibels,
+    largest_distance,
+    local_frame,
+    read_only,
+    unit_vectors,
+    wavelength_m,
+)
+from lobelab.radiation import feeding
+from lobelab.radiation.conformal import ConformalPattern, Facings
+from lobelab.radiation.main_beam import broadside
+from lobelab.radiation.mean_power import mean_power, pair_matrix
 from lobelab.radiation.metrics import Metrics, Survey, survey
 from lobelab.radiation.pattern import Pattern
+from lobelab.radiation.power_result import MeanPower
 
 __all__ = ["Array"]
 
-MAX_POSITION = 1e12
 MAX_SOLVED_ELEMENTS = 4096
+MAX_NULLS = 200
 _WARNED_ERROR = 1e-9
 
 
 class Array:
     """Uncoupled elements at (N, 3) `positions` in wavelengths, with complex `weights` (default 1).
 
-    An array never changes; methods such as `steered` return a new one.
+    `orientations` turns the element's frame into the array's: one rotation for all elements, or
+    one for each. An array never changes; methods such as `steered` return a new one.
 
     >>> line = Array([[0.5 * n, 0, 0] for n in range(8)])
     >>> round(line.steered(30, 0).directivity_dbi(30, 0), 6)
@@ -36,14 +53,24 @@ class Array:
     """
 
     def __init__(
-        self, positions: ArrayLike, weights: ArrayLike | None = None, element: Element | None = None
+        self,
+        positions: ArrayLike,
+        weights: ArrayLike | None = None,
+        element: Element | None = None,
+        orientations: Rotation | None = None,
     ) -> None:
         if element is not None and not isinstance(element, Element):
             raise InputError(f"element must be one such as elements.Cosine(1), not {element!r}.")
-        self._positions = _checked_positions(positions)
-        self._weights = self._unsteered = _checked_weights(weights, len(self._positions))
+        self._positions = checked_positions(positions)
         self._element = element or Isotropic()
+        self._rotations = _checked_rotations(orientations, len(self))
+        self._facings = (
+            None if self._rotations is None else Facings.of(self._rotations, self._element)
+        )
+        # `_given` are the weights passed in, and `_unsteered` those that steering starts from.
+        self._weights = self._unsteered = self._given = _checked_weights(weights, len(self))
         self._steering: tuple[float, float] | None = None
+        self._slope = np.zeros(3)  # Steering has multiplied the weights by e^{−jk r·slope}.
 
     @classmethod
     def from_meters(
@@ -51,11 +78,13 @@ class Array:
         positions: ArrayLike,
         weights: ArrayLike | None = None,
         element: Element | None = None,
+        orientations: Rotation | None = None,
         *,
         frequency: float,
     ) -> Self:
         """An array from positions in meters and a frequency in hertz."""
-        return cls(_checked_positions(positions) / wavelength_m(frequency), weights, element)
+        in_wavelengths = checked_positions(positions) / wavelength_m(frequency)
+        return cls(in_wavelengths, weights, element, orientations)
 
     @property
     def positions(self) -> Floats:
@@ -72,13 +101,21 @@ class Array:
         return self._element
 
     @property
+    def orientations(self) -> Rotation | None:
+        """One rotation for each element, or None if none was given."""
+        return None if self._rotations is None else Rotation.from_matrix(self._rotations.copy())
+
+    @property
     def steering(self) -> tuple[float, float] | None:
         """The (θ, φ) in degrees that the array was steered to, if it was."""
         return self._steering
 
     @property
     def method(self) -> str:
-        """How the mean power is found: "pairs" or "quadrature". Both are exact."""
+        """How the mean power is found: "pairs", "lags", "quadrature", "lunes" or "grid".
+
+        All but the last are exact.
+        """
         return self._mean.method
 
     def __len__(self) -> int:
@@ -88,79 +125,219 @@ class Array:
         steered = " steered to ({:g}°, {:g}°)".format(*self._steering) if self._steering else ""
         return f"<Array of {len(self)} × {self._element}{steered}>"
 
-    def steered(self, theta: float, phi: float = 0.0) -> Self:
-        """The array with each weight times e^{−jk r·â}, in place of any earlier steering."""
-        direction = _checked_direction(theta, phi)
-        return self._fed(self._unsteered, direction)
+    def steered(
+        self,
+        theta: float,
+        phi: float = 0.0,
+        *,
+        facing_within_deg: float | None = None,
+        frequency_ratio: float = 1.0,
+        subarrays: ArrayLike | None = None,
+    ) -> Self:
+        """The array with each weight times e^{−jk r·â}, in place of any earlier steering.
 
-    def most_directive(self, theta: float, phi: float = 0.0, *, loading: float = 0.0) -> Self:
+        Elements that face different ways also have their polarization phases aligned.
+
+        facing_within_deg: switches off the elements whose +z is that far from â, or farther.
+        frequency_ratio: the array's frequency over the one that its phase shifters were set
+            for, which squints the beam. True time delay is 1.
+        subarrays: a label for each element. Those with one label share their center's phase.
+        """
+        direction = checked_direction(theta, phi)
+        slope = unit_vectors(*direction) / _checks.positive("The frequency ratio", frequency_ratio)
+        weights = self._unsteered * self._facing(direction, facing_within_deg)
+        if self._is_conformal:
+            weights = weights * self._aligning(direction, weights)
+        centers = self._positions if subarrays is None else _centers(self._positions, subarrays)
+        return self._changed(
+            _weights=_checked_weights(weights * _delays(centers, slope), len(self)),
+            _steering=direction,
+            _slope=slope,
+        )
+
+    def hansen_woodyard(self, theta: float, phi: float = 0.0) -> Self:
+        """Steered along the array, with the extra π/N a step that narrows an endfire beam."""
+        beam = self.steered(theta, phi)
+        rows = np.sort(self._positions @ beam._slope)
+        count = 1 + int((np.diff(rows) > 1e-9).sum())
+        length = (rows[-1] - rows[0]) * count / max(count - 1, 1)
+        if length <= 0.05 * self._pattern.factor.diameter or count == 1:
+            raise InputError(
+                f"Hansen–Woodyard phasing is for endfire, and the array has no length toward "
+                f"({theta:g}°, {phi:g}°). Steer the beam along the array."
+            )
+        extra = beam._slope / (2 * length)
+        weights = read_only(beam._weights * _delays(self._positions, extra))
+        return beam._changed(_weights=weights, _slope=beam._slope + extra)
+
+    def most_directive(
+        self,
+        theta: float,
+        phi: float = 0.0,
+        *,
+        loading: float = 0.0,
+        nulls: ArrayLike = (),
+        facing_within_deg: float | None = None,
+    ) -> Self:
         """The array with the weights that give the highest directivity toward (θ, φ).
 
         `loading` is added to the diagonal of the pair matrix, as a fraction of its mean. It gives
-        up directivity for weights that tolerate errors.
+        up directivity for weights that tolerate errors. `nulls` are (θ, φ) pairs to keep clear.
         """
-        direction = _checked_direction(theta, phi)
+        direction = checked_direction(theta, phi)
         loading = _checks.number("loading", loading, 0)
         if len(self) > MAX_SOLVED_ELEMENTS:
             raise LimitError(
                 f"The most directive weights are solved for up to {MAX_SOLVED_ELEMENTS:,} "
                 f"elements, not {len(self):,}."
             )
-        if self._element.power(*direction) == 0:
+        on = self._facing(direction, facing_within_deg)
+        aim = unit_vectors(*direction)
+        toward = self._responses(aim[None])[on]
+        if not toward.any():
             raise InputError(
                 f"{self._element} radiates nothing toward ({theta:g}°, {phi:g}°), "
                 "whatever the weights."
             )
-        phases = self._phases(direction)
-        matrix = pair_matrix(self._positions, self._element).conj()
-        levels, modes = scipy.linalg.eigh(matrix if matrix.imag.any() else matrix.real)
-        levels += loading * levels.mean()
-        # Modes that radiate less than rounding cannot be told from none, so they are left out.
-        kept = levels > 1e-14 * levels[-1]
-        shares = modes.conj().T @ phases
-        if np.linalg.norm(shares[~kept]) > 1e-10 * np.linalg.norm(shares):
-            warnings.warn(
-                "The elements are so close that the most directive weights are beyond double "
-                "precision. These are the best that it resolves; add loading for usable ones.",
-                PrecisionWarning,
-                stacklevel=2,
-            )
-        weights = modes[:, kept] @ (shares[kept] / levels[kept])
-        return self._fed(weights / np.abs(weights).max() / phases, direction)
+        away = self._null_responses(nulls, on)
+        matrix = pair_matrix(self._pattern_of(np.ones(len(self), dtype=complex)))[np.ix_(on, on)]
+        weights = np.zeros(len(self), dtype=complex)
+        weights[on] = feeding.most_directive(matrix, toward, away, loading)
+        return self._changed(_steering=direction)._refed(weights, aim)
+
+    def with_nulls(self, directions: ArrayLike) -> Self:
+        """The array with the least change of weights that puts a null at each (θ, φ) pair."""
+        if not len(_checks.pairs("The nulls", directions)):
+            return self
+        on = self._weights != 0
+        weights = self._weights.copy()
+        weights[on] = feeding.without(self._null_responses(directions, on), weights[on])
+        return self._refed(weights, self._slope)
+
+    def quantized(self, bits: int) -> Self:
+        """The array with each phase rounded to a step of a `bits`-bit phase shifter."""
+        step = 2 * np.pi / 2 ** _checks.whole("The number of bits", bits, 1, 32)
+        # The nudge sends a phase halfway between two steps the same way whatever its rounding.
+        phases = step * np.floor(np.angle(self._weights) / step + 0.5 + 1e-9)
+        return self._refed(np.abs(self._weights) * np.exp(1j * phases), self._slope)
+
+    def with_errors(
+        self,
+        *,
+        amplitude_db: float = 0.0,
+        phase_deg: float = 0.0,
+        position: float = 0.0,
+        failed: float = 0.0,
+        seed: int = 0,
+    ) -> Self:
+        """The array with independent Gaussian errors of these rms sizes, and a share `failed` off.
+
+        `position` is in wavelengths along each axis; the weights do not know of it. One seed gives
+        the same draws whatever the sizes, so that errors grow smoothly.
+        """
+        random = np.random.default_rng(_checks.whole("The seed", seed, 0))
+        gain, phase, *shifts = random.standard_normal((5, len(self)))
+        gain *= _checks.number("The amplitude error", amplitude_db, 0, 100)
+        phase *= math.radians(_checks.number("The phase error", phase_deg, 0, 3600))
+        offsets = np.transpose(shifts) * _checks.number("The position error", position, 0, 1e6)
+        weights = self._weights * 10 ** (gain / 20) * np.exp(1j * phase)
+        broken = round(_checks.number("The share of failed elements", failed, 0, 1) * len(self))
+        weights[random.permutation(len(self))[:broken]] = 0
+        moved = self._changed(_positions=checked_positions(self._positions + offsets))
+        return moved._refed(weights, self._slope)
 
     def mean_power(self) -> float:
-        """M, the mean of P·|AF|² over the sphere."""
+        """M, the mean over the sphere of the power pattern, P·|AF|²."""
         return self._trusted_mean_power() * self._pattern.scale * self._pattern.scale
 
-    def directivity_dbi(self, theta: ArrayLike, phi: ArrayLike) -> Any:
-        """The exact directivity toward (θ, φ) in degrees, broadcast; −∞ in an exact null."""
-        directivity = decibels(self._directivity(unit_vectors(theta, phi), 1e-12))
-        return directivity if directivity.ndim else float(directivity)
+    def directivity_dbi(self, theta: ArrayLike, phi: ArrayLike, component: str = "total") -> Any:
+        """The exact directivity toward (θ, φ) in degrees, broadcast; −∞ in an exact null.
+
+        `component` is "total", or one of `lobelab.polarization.COMPONENTS`.
+        """
+        if _checks.one_of("component", component, ("total", *polarization.COMPONENTS)) == "total":
+            directivity = self._directivity(unit_vectors(theta, phi), 1e-12)
+        else:
+            directivity = abs(polarization.component(*self.field(theta, phi), phi, component)) ** 2
+        return _plain(decibels(directivity))
+
+    def field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
+        """The far field (E_θ, E_φ), scaled so that |E_θ|² + |E_φ|² is the directivity."""
+        return self._field(theta, phi, 1e-12)
+
+    def axial_ratio_db(self, theta: ArrayLike, phi: ArrayLike) -> Any:
+        """0 dB for circular polarization, ∞ for linear, NaN in a null."""
+        return _plain(polarization.axial_ratio_db(*self.field(theta, phi)))
 
     def metrics(self, at: tuple[float, float] | None = None) -> Metrics:
-        """Peak, beamwidths and sidelobe level, and the directivity toward `at`.
+        """Peak, beamwidths, sidelobe level and more, and the directivity toward `at`.
 
         `at` is (θ, φ) in degrees. It defaults to the steering direction, or else the peak.
         """
         if at is not None:
             if np.shape(at) != (2,):
                 raise InputError(f"at must be a pair of angles (θ, φ), not {at!r}.")
-            at = _checked_direction(*at)
+            at = checked_direction(*at)
         found = self._survey
         theta, phi = at or self._steering or found.beam
+        amplitudes = np.abs(self._weights) / self._pattern.scale
         return Metrics(
             count=len(self),
             directivity_dbi=self.directivity_dbi(theta, phi),
             theta_deg=theta,
             phi_deg=phi,
+            taper_efficiency=float(amplitudes.mean() ** 2 / (amplitudes**2).mean()),
+            scan_loss_db=self._scan_loss_db,
+            sensitivity=self._sensitivity(self._steering or found.beam),
+            far_field_wl=2 * largest_distance(self._pattern.factor.positions) ** 2,
             method=self.method,
-            notes=tuple(found.notes),
+            notes=(*found.notes, *filter(None, [self._grid_note])),
             **found.figures,
         )
 
+    def _changed(self, **attributes: Any) -> Self:
+        array = copy.copy(self)
+        for cached in ("_pattern", "_mean", "_survey", "_scan_loss_db"):
+            vars(array).pop(cached, None)
+        vars(array).update(attributes)
+        return array
+
+    def _refed(self, weights: Complexes, slope: Floats) -> Self:
+        """With `weights` that hold the steering `slope`, so that later steering can replace it."""
+        array = self._changed(_weights=_checked_weights(weights, len(self)), _slope=slope)
+        array._unsteered = array._without_slope
+        if self._is_conformal and self._steering:
+            array._unsteered = array._unsteered / self._aligning(self._steering, self._unsteered)
+        return array
+
+    def _aligning(self, direction: tuple[float, float], weights: Complexes) -> Complexes:
+        fields = self._fields(unit_vectors(*direction)[None])
+        return feeding.polarization_phases(fields, np.abs(weights), local_frame(*direction)[0])
+
+    @property
+    def _without_slope(self) -> Complexes:
+        return self._weights / _delays(self._positions, self._slope)
+
+    def _scaled(self, factor: float) -> Self:
+        """With the positions times `factor`, and the steering phases following them."""
+        positions = checked_positions(factor * self._positions)
+        weights = self._without_slope * _delays(positions, self._slope)
+        return self._changed(_positions=positions, _weights=weights)
+
+    @property
+    def _is_conformal(self) -> bool:
+        return self._facings is not None and len(self._facings.rotations) > 1
+
+    def _pattern_of(self, weights: Complexes) -> Pattern:
+        if self._facings is None:
+            return Pattern(self._positions, weights, self._element)
+        if self._is_conformal:
+            return ConformalPattern(self._positions, weights, self._element, self._facings)
+        return Pattern(self._positions, weights, self._element, self._facings.rotations[0])
+
     @cached_property
     def _pattern(self) -> Pattern:
-        return Pattern(self._positions, self._weights, self._element)
+        return self._pattern_of(self._weights)
 
     @cached_property
     def _mean(self) -> MeanPower:
@@ -170,9 +347,85 @@ class Array:
     def _survey(self) -> Survey:
         return survey(self._pattern, self._mean.value, self._steering or (0.0, 0.0))
 
+    @cached_property
+    def _scan_loss_db(self) -> float | None:
+        if self._steering is None:
+            return None
+        normal = broadside(self._pattern, unit_vectors(*self._steering))
+        if normal is None:
+            return None
+        level = self._changed(_unsteered=self._given).steered(*map(float, angles_deg(normal)))
+        try:
+            reference = level._pattern(normal) / level._mean.value
+        except InputError:  # Weights that cancel at broadside.
+            return None
+        steered = self._pattern(unit_vectors(*self._steering)) / self._mean.value
+        return float(decibels(reference / steered)) if reference and steered else None
+
+    def _sensitivity(self, direction: tuple[float, float]) -> float | None:
+        aim = unit_vectors(*direction)
+        terms = self._fields(aim[None]) * (self._weights / self._pattern.scale)[:, None]
+        power = float(self._pattern(aim))
+        return float(np.vdot(terms, terms).real) / power if power else None
+
+    def _fields(self, directions: Floats) -> Complexes:
+        """(N, parts × K): each element's field toward (K, 3) `directions`, without its delay."""
+        if self._facings is not None and self._is_conformal:
+            return self._facings.fields(self._element, directions).reshape(len(self), -1) + 0j
+        amplitudes = np.sqrt(self._element._power(self._pattern.local(directions))) + 0j
+        return np.broadcast_to(amplitudes, (len(self), len(directions)))
+
+    def _responses(self, directions: Floats) -> Complexes:
+        """The matrix that takes the weights to the field's parts toward `directions`."""
+        advances = _delays(self._positions, directions.T).conj()
+        fields = self._fields(directions)
+        return fields * np.tile(advances, fields.shape[1] // len(directions))
+
+    def _null_responses(self, directions: ArrayLike, on: np.ndarray) -> Complexes:
+        pairs = _checks.pairs("The nulls", directions)
+        if len(pairs) >= on.sum():
+            raise InputError(
+                f"{len(pairs)} nulls need at least {len(pairs) + 1} elements that are on, "
+                f"and this array has {on.sum()}."
+            )
+        if len(pairs) > MAX_NULLS or len(pairs) * len(self) > 2e7:
+            most = min(MAX_NULLS, int(2e7 / len(self)))
+            raise LimitError(f"{len(pairs)} nulls are more than this array's limit of {most}.")
+        if not len(pairs):
+            return np.zeros((on.sum(), 0), dtype=complex)
+        return self._responses(unit_vectors(*pairs.T))[on]
+
+    def _facing(self, direction: tuple[float, float], within_deg: float | None) -> np.ndarray:
+        """Which elements face `direction`."""
+        if within_deg is None:
+            return np.ones(len(self), dtype=bool)
+        limit = math.cos(math.radians(_checks.number("The facing angle", within_deg, 0, 180)))
+        normals = np.eye(3)[[2] * len(self)] if self._rotations is None else self._rotations[..., 2]
+        facing = normals @ unit_vectors(*direction) >= limit + 1e-9
+        if not facing.any():
+            raise InputError(
+                "No element faces within {:g}° of ({:g}°, {:g}°), so all would be off.".format(
+                    within_deg, *direction
+                )
+            )
+        return facing
+
+    @property
+    def _error_db(self) -> float:
+        return 10 * math.log10(1 + self._mean.relative_error)
+
+    @property
+    def _grid_note(self) -> str | None:
+        if self.method != "grid":
+            return None
+        return (
+            "These elements' edges and orientations allow no exact method at this size. The mean "
+            f"power is summed on fine grids, to about {self._error_db:.0e} dB."
+        )
+
     @property
     def _precision_note(self) -> str | None:
-        if self._mean.relative_error <= _WARNED_ERROR:
+        if self._mean.relative_error <= _WARNED_ERROR or self.method == "grid":
             return None
         digits = math.floor(-math.log10(self._mean.relative_error))
         return f"The weights nearly cancel, so the directivity has only about {digits} good digits."
@@ -187,45 +440,49 @@ class Array:
         mean = self._trusted_mean_power()
         return self._pattern(directions, self._pattern.tolerance(mean, error)) / mean
 
-    def _phases(self, direction: tuple[float, float]) -> Complexes:
-        """e^{−jk r·â}, with the differences between elements exact however far off the origin."""
-        toward, anchor = unit_vectors(*direction), self._positions[0]
-        turns = (self._positions - anchor) @ toward
-        return np.exp(-2j * np.pi * (turns - np.rint(turns) + (anchor @ toward) % 1))
-
-    def _fed(self, unsteered: Complexes, direction: tuple[float, float]) -> Self:
-        array = copy.copy(self)
-        for cached in ("_pattern", "_mean", "_survey"):
-            vars(array).pop(cached, None)
-        array._unsteered, array._steering = unsteered, direction
-        array._weights = unsteered * self._phases(direction)
-        array._weights.flags.writeable = False
-        return array
+    def _field(self, theta: ArrayLike, phi: ArrayLike, error: float) -> tuple[Complexes, Complexes]:
+        mean, pattern = self._trusted_mean_power(), self._pattern
+        directions = unit_vectors(theta, phi)
+        # A hair off the pole a direction still tells its φ, which an assumed polarization needs.
+        at_pole = ~directions[..., :2].any(axis=-1, keepdims=True)
+        directions = directions + 1e-150 * at_pole * unit_vectors(90, phi)
+        vectors = pattern.vectors(directions.reshape(-1, 3), pattern.tolerance(mean, error))
+        from_origin = np.exp(2j * np.pi * (directions @ pattern.middle % 1)) / math.sqrt(mean)
+        vectors = vectors.reshape(directions.shape) * from_origin[..., None]
+        return polarization._from_vectors(vectors, theta, phi)
 
 
-def _checked_direction(theta: float, phi: float) -> tuple[float, float]:
-    return _checks.number("θ", theta), _checks.number("φ", phi)
+def _plain(values: np.ndarray) -> Any:
+    return values if values.ndim else float(values)
 
 
-def _checked_positions(positions: ArrayLike) -> Floats:
-    try:
-        if np.iscomplexobj(positions):
-            raise TypeError("they are complex")
-        values = np.array(positions, dtype=float, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"positions must be rows of three real numbers: {error}") from None
-    if values.ndim != 2 or values.shape[1] != 3 or not len(values):
-        hint = " Transpose them." if values.ndim == 2 and len(values) == 3 else ""
-        raise InputError(f"positions must have shape (N, 3) with N ≥ 1, not {values.shape}.{hint}")
-    _checks.element_count(len(values))
-    if not (np.abs(values) <= MAX_POSITION).all():
-        row = int(np.argmin((np.abs(values) <= MAX_POSITION).all(axis=1)))
+def _delays(positions: Floats, slope: Floats) -> Complexes:
+    """e^{−jk r·slope}, with the differences between elements exact however far off the origin."""
+    turns = (positions - positions[0]) @ slope
+    return np.exp(-2j * np.pi * (turns - np.rint(turns) + (positions[0] @ slope) % 1))
+
+
+def _centers(positions: Floats, labels: ArrayLike) -> Floats:
+    """For each element, the center of those that share its label."""
+    if np.shape(labels) != (len(positions),):
+        raise InputError(f"subarrays needs {len(positions)} labels, not shape {np.shape(labels)}.")
+    group = np.unique(labels, return_inverse=True)[1]
+    sums = np.column_stack([np.bincount(group, column) for column in positions.T])
+    return (sums / np.bincount(group)[:, None])[group]
+
+
+def _checked_rotations(orientations: Rotation | None, count: int) -> Floats | None:
+    if orientations is None:
+        return None
+    if not isinstance(orientations, Rotation):
         raise InputError(
-            f"positions[{row}] is {values[row].tolist()}. Positions must be finite and within "
-            f"{MAX_POSITION:g} wavelengths of the origin."
+            f"orientations must be a SciPy Rotation, not {type(orientations).__name__}."
         )
-    values.flags.writeable = False
-    return values
+    matrices = orientations.as_matrix().reshape(-1, 3, 3)
+    if len(matrices) not in (1, count):
+        raise InputError(f"{count} positions need 1 or {count} orientations, not {len(matrices)}.")
+    # A quarter turn should leave exact zeros, or an element would see past its horizon.
+    return np.broadcast_to(np.where(np.abs(matrices) < 1e-15, 0, matrices), (count, 3, 3))
 
 
 def _checked_weights(weights: ArrayLike | None, count: int) -> Complexes:
@@ -240,5 +497,4 @@ def _checked_weights(weights: ArrayLike | None, count: int) -> Complexes:
         raise InputError(f"weights[{index}] is {values[index]}. Weights must be finite.")
     if not values.any():
         raise InputError("All weights are zero, so the array radiates nothing.")
-    values.flags.writeable = False
-    return values
+    return read_only(values)

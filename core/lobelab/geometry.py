@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.spatial.distance import cdist
 from scipy.special import cosdg, sindg
 
 from lobelab import _checks
@@ -15,6 +16,7 @@ __all__ = ["SPEED_OF_LIGHT", "angles_deg", "unit_vectors", "wavelength_m"]
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
+MAX_POSITION = 1e12
 SPEED_OF_LIGHT = 299_792_458.0
 METERS_PER_UNIT = {
     "m": 1,
@@ -27,6 +29,36 @@ METERS_PER_UNIT = {
 }
 LENGTH_UNITS = ("wl", *METERS_PER_UNIT)
 HERTZ_PER_UNIT = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
+
+
+def read_only(values: np.ndarray) -> np.ndarray:
+    values.flags.writeable = False
+    return values
+
+
+def checked_direction(theta: float, phi: float) -> tuple[float, float]:
+    return _checks.number("θ", theta), _checks.number("φ", phi)
+
+
+def checked_positions(positions: ArrayLike) -> Floats:
+    """A read-only (N, 3) copy."""
+    try:
+        if np.iscomplexobj(positions):
+            raise TypeError("they are complex")
+        values = np.array(positions, dtype=float, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"positions must be rows of three real numbers: {error}") from None
+    if values.ndim != 2 or values.shape[1] != 3 or not len(values):
+        hint = " Transpose them." if values.ndim == 2 and len(values) == 3 else ""
+        raise InputError(f"positions must have shape (N, 3) with N ≥ 1, not {values.shape}.{hint}")
+    _checks.element_count(len(values))
+    if not (np.abs(values) <= MAX_POSITION).all():
+        row = int(np.argmin((np.abs(values) <= MAX_POSITION).all(axis=1)))
+        raise InputError(
+            f"positions[{row}] is {values[row].tolist()}. Positions must be finite and within "
+            f"{MAX_POSITION:g} wavelengths of the origin."
+        )
+    return read_only(values)
 
 
 def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> Floats:
@@ -89,6 +121,18 @@ def diameter(points: Floats) -> float:
     low, high = columns.min(axis=1), columns.max(axis=1)
     offsets = columns - ((low + high) / 2)[:, None]
     return float(2 * np.sqrt((offsets * offsets).sum(axis=0).max()))
+
+
+def largest_distance(points: Floats) -> float:
+    """Between two of the points: exact up to 500 of them, and beyond that all but exact."""
+    radii = np.linalg.norm(points - points.mean(axis=0), axis=1)
+    outer = points[np.argsort(-radii)[:500]]
+    # From the outermost points, hop to the farthest of all and back.
+    end = outer[cdist(outer, outer).max(axis=1).argmax()]
+    for _ in range(3):
+        distances = np.linalg.norm(points - end, axis=1)
+        end = points[distances.argmax()]
+    return float(distances.max())
 
 
 def decibels(power: ArrayLike) -> Any:

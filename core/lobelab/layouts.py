@@ -1,25 +1,53 @@
 """Positions of common arrays, as (N, 3), centered on the origin.
 
-Lengths come out in the unit that they go in; `Array` takes wavelengths.
+Lengths come out in the unit that they go in; `Array` takes wavelengths. Curved layouts return
+the elements' orientations too.
 """
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
 
 from lobelab import _checks
-from lobelab.geometry import Complexes, Floats, unit_vectors
+from lobelab.errors import InputError
+from lobelab.geometry import Complexes, Floats, checked_positions, unit_vectors
 
-__all__ = ["costa_table", "cube", "line", "random_ball", "random_disc", "rectangle", "ring"]
+__all__ = [
+    "arc",
+    "box",
+    "buchanan_sphere",
+    "circle",
+    "concentric_rings",
+    "costa_table",
+    "cube",
+    "cylinder",
+    "facing",
+    "hexagon",
+    "line",
+    "moved",
+    "random_ball",
+    "random_disc",
+    "rectangle",
+    "ring",
+    "sphere",
+    "sunflower",
+    "thinning",
+    "tiled",
+]
+
+_GOLDEN_ANGLE = 180 * (3 - math.sqrt(5))
+_ROW_HEIGHT = math.sqrt(3) / 2
 
 
-def _count(name: str, value: int) -> int:
-    return _checks.element_count(_checks.whole(name, value))
+def _count(value: int) -> int:
+    return _checks.element_count(_checks.whole("The number of elements", value))
 
 
 def _lattice(counts: Sequence[int], spacings: Sequence[float]) -> Floats:
-    counts = [_count("The number of elements", count) for count in counts]
+    counts = [_count(count) for count in counts]
     _checks.element_count(math.prod(counts))
     steps = [
         (np.arange(count) - (count - 1) / 2) * _checks.number("The spacing", spacing, 0)
@@ -35,11 +63,60 @@ def line(count: int, spacing: float = 0.5, *, axis: str = "x") -> Floats:
 
 
 def rectangle(
-    count_x: int, count_y: int, spacing: float = 0.5, spacing_y: float | None = None
+    count_x: int,
+    count_y: int,
+    spacing: float = 0.5,
+    spacing_y: float | None = None,
+    *,
+    triangular: bool = False,
 ) -> Floats:
-    """A grid in the xy plane, y running fastest. `spacing_y` defaults to `spacing`."""
-    along_y = spacing if spacing_y is None else spacing_y
-    return _lattice([count_x, count_y, 1], [spacing, along_y, 0])
+    """A grid in the xy plane, y running fastest. A triangular one has every other row shifted.
+
+    By default `spacing_y`, between rows, makes the cells squares or equilateral triangles.
+    """
+    if spacing_y is None:
+        spacing_y = _checks.number("The spacing", spacing, 0) * (_ROW_HEIGHT if triangular else 1)
+    points = _lattice([count_x, count_y, 1], [spacing, spacing_y, 0])
+    if triangular and count_y > 1:
+        points[:, 0] += spacing * (np.arange(len(points)) % count_y % 2 - 0.5) / 2
+    return points
+
+
+def _cells_around_origin(across: int, triangular: bool) -> tuple[Floats, Floats]:
+    """x and y, in spacings, of a lattice that covers a circle `across` spacings wide."""
+    across = _count(across)
+    _checks.element_count(across * across // 2)
+    columns = np.arange(-1, across + 1) - (across - 1) / 2
+    rows = np.arange(-across, across + 1.0) if triangular else columns
+    x, y = (grid.ravel() for grid in np.meshgrid(columns, rows, indexing="ij"))
+    return (x + y % 2 / 2, y * _ROW_HEIGHT) if triangular else (x, y)
+
+
+def _in_plane(x: Floats, y: Floats, spacing: float) -> Floats:
+    _checks.element_count(len(x))
+    return _checks.number("The spacing", spacing, 0) * np.column_stack([x, y, np.zeros(len(x))])
+
+
+def circle(across: int, spacing: float = 0.5, *, triangular: bool = False) -> Floats:
+    """A lattice in the xy plane, cut to a circle with `across` elements on its diameter."""
+    x, y = _cells_around_origin(across, triangular)
+    inside = np.hypot(x, y) < across / 2
+    return _in_plane(x[inside], y[inside], spacing)
+
+
+def hexagon(across: int, spacing: float = 0.5, *, triangular: bool = True) -> Floats:
+    """A lattice in the xy plane, cut to a hexagon with `across` elements between two corners."""
+    x, y = _cells_around_origin(across, triangular)
+    height = np.abs(y) / _ROW_HEIGHT
+    inside = np.maximum(height, np.abs(x) + height / 2) < across / 2 - 1e-9
+    return _in_plane(x[inside], y[inside], spacing)
+
+
+def box(count_x: int, count_y: int, count_z: int, spacing: float | Sequence[float] = 0.5) -> Floats:
+    """A lattice in three dimensions, with one `spacing`, or one for each axis."""
+    if np.shape(spacing) not in ((), (3,)):
+        raise InputError(f"The spacing must be one number or three, not {spacing!r}.")
+    return _lattice([count_x, count_y, count_z], np.broadcast_to(spacing, 3).tolist())
 
 
 def cube(count_per_side: int, spacing: float = 0.5) -> Floats:
@@ -49,7 +126,7 @@ def cube(count_per_side: int, spacing: float = 0.5) -> Floats:
 
 def ring(count: int, spacing: float = 0.5, *, radius: float | None = None) -> Floats:
     """A circle in the xy plane, from +x. Neighbors are `spacing` apart unless `radius` is given."""
-    count = _count("The number of elements", count)
+    count = _count(count)
     if radius is None:
         spacing = _checks.number("The spacing", spacing, 0)
         radius = spacing / (2 * math.sin(math.pi / count)) if count > 1 else 0.0
@@ -58,10 +135,113 @@ def ring(count: int, spacing: float = 0.5, *, radius: float | None = None) -> Fl
     )
 
 
+def concentric_rings(
+    rings: int, spacing: float = 0.5, ring_spacing: float | None = None, *, center: bool = True
+) -> Floats:
+    """Rings `ring_spacing` apart, each with as many elements as fit `spacing` apart along it."""
+    rings = _checks.whole("The number of rings", rings, 1, 10_000)
+    spacing = _checks.positive("The spacing", spacing)
+    step = spacing if ring_spacing is None else _checks.positive("The ring spacing", ring_spacing)
+    radii = step * np.arange(1, rings + 1)
+    counts = np.maximum(np.floor(2 * np.pi * radii / spacing), 1)
+    _checks.element_count(int(min(counts.sum(), 1e18)))
+    circles = [ring(count, radius=radius) for count, radius in zip(counts, radii, strict=True)]
+    return np.vstack([np.zeros((int(center), 3)), *circles])
+
+
+def sunflower(count: int, spacing: float = 0.5) -> Floats:
+    """Vogel's spiral in the xy plane, with the area `spacing`² for each element."""
+    steps = np.arange(_count(count))
+    radii = _checks.number("The spacing", spacing, 0) * np.sqrt((steps + 0.5) / np.pi)
+    return radii[:, None] * unit_vectors(90, _GOLDEN_ANGLE * steps)
+
+
+def facing(theta: ArrayLike, phi: ArrayLike, spin: ArrayLike = 0.0) -> Rotation:
+    """Orientations that turn an element by `spin` about its own z, then tip it toward (θ, φ).
+
+    The tip is the smallest turn that takes +z there. All angles are in degrees.
+    """
+    unit_vectors(theta, spin), unit_vectors(phi, spin)  # These refuse what is not an angle.
+    angles = np.broadcast_arrays(phi, theta, np.subtract(spin, phi))
+    return Rotation.from_euler("ZYZ", np.stack(angles, axis=-1), degrees=True)
+
+
+def _outward(radius: float, theta: ArrayLike, phi: Floats) -> tuple[Floats, Rotation]:
+    """On a sphere, with each element's x along φ̂ and its y up, toward +z."""
+    positions = _checks.number("The radius", radius, 0) * unit_vectors(theta, phi)
+    return positions, facing(theta, phi, phi + 90)
+
+
+def arc(
+    count: int, radius: float, span_deg: float = 90.0, *, rows: int = 1, spacing: float = 0.5
+) -> tuple[Floats, Rotation]:
+    """A line along x, or `rows` of them `spacing` apart, bent about y so that its middle faces +z.
+
+    The first and last elements of a row are `span_deg` apart. The origin is the center of the bend.
+    """
+    span = _checks.number("The span", span_deg, 0, 360)
+    angles, y, _ = _lattice([count, rows, 1], [span / max(_count(count) - 1, 1), spacing, 0]).T
+    positions = _checks.number("The radius", radius, 0) * unit_vectors(angles, 0)
+    return positions + np.outer(y, [0, 1, 0]), facing(angles, 0)
+
+
+def cylinder(count: int, rows: int, radius: float, spacing: float = 0.5) -> tuple[Floats, Rotation]:
+    """`rows` rings of `count` elements, `spacing` apart along z. Each element's y points up."""
+    angles, z, _ = _lattice([count, rows, 1], [360 / _count(count), spacing, 0]).T
+    positions, orientations = _outward(radius, 90, angles - angles[0])
+    return positions + np.outer(z, [0, 0, 1]), orientations
+
+
+def sphere(count: int, radius: float) -> tuple[Floats, Rotation]:
+    """A Fibonacci spiral, which spreads any number of elements evenly over a sphere."""
+    steps = np.arange(_count(count), dtype=float)
+    theta = np.degrees(np.arccos(1 - (2 * steps + 1) / len(steps)))
+    return _outward(radius, theta, _GOLDEN_ANGLE * steps)
+
+
+def buchanan_sphere(radius: float) -> tuple[Floats, Rotation]:
+    """177 elements on rings 15° apart, each with its x along θ̂.
+
+    From Buchanan, "A Study of Aperiodic (Random) Arrays of Various Geometries".
+    """
+    counts = [1, 5, 10, 15, 20, 25, 25, 25, 20, 15, 10, 5, 1]
+    theta = np.repeat(15.0 * np.arange(13), counts)
+    phi = np.concatenate([np.arange(count) * 360 / count for count in counts])
+    return _outward(radius, theta, phi)[0], facing(theta, phi, phi)
+
+
+def thinning(count: int, share: float, *, seed: int = 0) -> np.ndarray:
+    """The indices of a random `share` of `count` elements. A larger share keeps the same ones."""
+    kept = round(_checks.number("The share to keep", share, 0, 1) * _count(count))
+    if not kept:
+        raise InputError(f"Keeping {share:.3%} of {count:,} elements leaves none.")
+    return np.sort(np.argsort(_uniform_draws(count, seed)[0])[:kept])
+
+
+def tiled(subarray: ArrayLike, centers: ArrayLike) -> tuple[Floats, np.ndarray]:
+    """A copy of `subarray` at each of `centers`, and the number of each element's subarray."""
+    tile, places = checked_positions(subarray), checked_positions(centers)
+    _checks.element_count(len(tile) * len(places))
+    return (places[:, None] + tile).reshape(-1, 3), np.repeat(np.arange(len(places)), len(tile))
+
+
+def moved(
+    positions: ArrayLike,
+    orientations: Rotation | None = None,
+    *,
+    rotation: Rotation | None = None,
+    shift: ArrayLike = (0, 0, 0),
+) -> tuple[Floats, Rotation]:
+    """A layout turned about the origin, its elements with it, and then shifted."""
+    rotation = Rotation.identity() if rotation is None else rotation
+    turned = checked_positions(positions) @ rotation.as_matrix().T + checked_positions(np.array([shift]))
+    return turned, rotation if orientations is None else rotation * orientations
+
+
 def _uniform_draws(count: int, seed: int) -> Floats:
     """Three numbers for each element, so that a larger count keeps the earlier elements."""
     generator = np.random.default_rng(_checks.whole("The seed", seed, 0))
-    return generator.random((_count("The number of elements", count), 3)).T
+    return generator.random((_count(count), 3)).T
 
 
 def random_disc(count: int, radius: float, *, seed: int = 0) -> Floats:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from lobelab.cli.console import plain_errors, print_json, print_table, tell
+from lobelab.cli.console import ELEMENT_FORMS, plain_errors, print_json, print_table, tell
 from lobelab.errors import InputError
 
 
@@ -32,16 +32,14 @@ def analyze(
             metavar="θ,φ", help="Where to read the directivity. Default: --steer, else the peak."
         ),
     ] = None,
-    element: Annotated[
-        str, Option(metavar="E", help="isotropic, sincos:U,V, cosine:Q or dipole:LENGTH,AXIS.")
-    ] = "isotropic",
+    element: Annotated[str, Option(metavar="E", help=f"One of {ELEMENT_FORMS}.")] = "isotropic",
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Exact directivity, peak, beamwidths and sidelobe level of a layout."""
     from lobelab.cli.arguments import parse_direction, parse_element, read_file
     from lobelab.formats import read_layout
-    from lobelab.geometry import parse_frequency
-    from lobelab.study.readouts import readouts
+    from lobelab.geometry import parse_frequency, wavelength_m
+    from lobelab.study.readouts import further_readouts, readouts
 
     with plain_errors():
         hertz = None if frequency is None else parse_frequency(frequency)
@@ -67,5 +65,6 @@ def analyze(
     if as_json:
         print_json(asdict(metrics))
     else:
-        rows = [(r.label, f"{r.value}  {r.detail}".rstrip()) for r in readouts(metrics, digits=6)]
+        found = readouts(metrics, 6) + further_readouts(metrics, hertz and wavelength_m(hertz))
+        rows = [(r.label, f"{r.value}  {r.detail}".rstrip()) for r in found]
         print_table([("Elements", f"{metrics.count:,}"), *rows, ("Method", metrics.method)])

@@ -1,12 +1,29 @@
 """The short forms that commands take for directions, elements and files."""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
 
 from lobelab import _checks, elements
+from lobelab.cli.console import ELEMENT_FORMS
 from lobelab.errors import InputError
+from lobelab.formats import read_pattern
 from lobelab.formats.layout_table import MAX_FILE_BYTES, check_size
 
-_FORMS = "isotropic, sincos:U,V, cosine:Q or dipole[:LENGTH[,AXIS]]"
+# Each element, with the types of the values that may follow its name.
+_ELEMENTS: dict[str, tuple[Callable[..., elements.Element], tuple[type, ...]]] = {
+    "isotropic": (elements.Isotropic, ()),
+    "sincos": (elements.SinCos, (float, float)),
+    "cosine": (elements.Cosine, (float,)),
+    "dipole": (elements.Dipole, (float, str)),
+    "hertzian": (elements.Hertzian, (str,)),
+    "ground-dipole": (elements.DipoleOverGround, (float, float, str)),
+    "crossed": (elements.CrossedDipoles, (float, float, float)),
+    "patch": (elements.Patch, (float, float)),
+    "gaussian": (elements.Gaussian, (float,)),
+    "3gpp": (elements.ThreeGPP, (float,)),
+    "buchanan": (elements.BuchananCircular, ()),
+}
 
 
 def parse_direction(flag: str, text: str) -> tuple[float, float]:
@@ -25,18 +42,14 @@ def parse_element(text: str) -> elements.Element:
     def number(index: int) -> float:
         return _checks.number(f'Value {index + 1} of --element "{text}"', values[index])
 
-    match kind, len(values):
-        case "isotropic", 0:
-            return elements.Isotropic()
-        case "sincos", 2:
-            return elements.SinCos(number(0), number(1))
-        case "cosine", 0 | 1:
-            return elements.Cosine(number(0) if values else 1)
-        case "dipole", 0 | 1 | 2:
-            return elements.Dipole(number(0) if values else 0.5, *values[1:])
-        case "dipole", 4:
-            return elements.Dipole(number(0), (number(1), number(2), number(3)))
-    raise InputError(f'--element takes {_FORMS}, not "{text}".')
+    if kind == "dipole" and len(values) == 4:
+        return elements.Dipole(number(0), (number(1), number(2), number(3)))
+    if kind not in _ELEMENTS and os.path.exists(text):  # noqa: PTH110  (Path raises on long names.)
+        return read_pattern(read_file(Path(text)), Path(text).name)
+    make, types = _ELEMENTS.get(kind, (None, ()))
+    if make is None or len(values) > len(types) or (kind == "sincos" and len(values) != 2):
+        raise InputError(f'--element takes {ELEMENT_FORMS}, not "{text}".')
+    return make(*(number(i) if types[i] is float else value for i, value in enumerate(values)))
 
 
 def read_file(path: Path) -> bytes:

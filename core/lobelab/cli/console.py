@@ -12,6 +12,12 @@ import typer
 
 from lobelab.errors import InputError, PrecisionWarning
 
+ELEMENT_FORMS = (
+    "isotropic, sincos:U,V, cosine:Q, dipole:LENGTH,AXIS, hertzian:AXIS, "
+    "ground-dipole:LENGTH,HEIGHT,AXIS, crossed:LENGTH,PHASE,HEIGHT, patch:LENGTH,WIDTH, "
+    "gaussian:BEAMWIDTH, 3gpp:SLANT, buchanan, or a pattern table's file"
+)
+
 
 def tell(message: str) -> None:
     """One line on stderr. Text from a file cannot send control codes to the terminal."""

@@ -1,7 +1,26 @@
-"""Element patterns. Each is an immutable value that an `Array` takes as `element=`."""
+"""Element patterns. Each is an immutable value that an `Array` takes as `element=`.
+
+An element that has a front faces +z in its own frame.
+"""
 
 from lobelab.elements.base import Element
-from lobelab.elements.dipoles import Dipole
+from lobelab.elements.beams import BuchananCircular, Gaussian, Patch, ThreeGPP
+from lobelab.elements.dipoles import CrossedDipoles, Dipole, DipoleOverGround, Hertzian
 from lobelab.elements.powers import Cosine, Isotropic, SinCos
+from lobelab.elements.sampled import Sampled
 
-__all__ = ["Cosine", "Dipole", "Element", "Isotropic", "SinCos"]
+__all__ = [
+    "BuchananCircular",
+    "Cosine",
+    "CrossedDipoles",
+    "Dipole",
+    "DipoleOverGround",
+    "Element",
+    "Gaussian",
+    "Hertzian",
+    "Isotropic",
+    "Patch",
+    "Sampled",
+    "SinCos",
+    "ThreeGPP",
+]

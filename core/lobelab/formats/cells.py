@@ -123,6 +123,24 @@ def decimal_mark(cells: list[str], delimiter: str) -> str | None:
     return "," if delimiter == ";" and "." not in doubtful else None
 
 
+def checked_number(cell: str, mark: str | None, where: str, column: str) -> float:
+    """The value of `cell`, or an error that starts with `where`."""
+    if mark is None and "," in cell and is_number(cell):
+        raise InputError(
+            f'{where}: in "{cell}" the comma may be a decimal mark or group thousands. '
+            "Save the table with decimal points and no grouping."
+        )
+    value = to_number(cell, mark or ".")
+    if value is None:
+        found = f'"{shortened(cell)}" in' if cell else "the empty cell in"
+        raise InputError(f'{where}: {found} column "{column}" is not a number.')
+    return value
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= 60 else text[:59] + "…"
+
+
 def to_number(cell: str, mark: str) -> float | None:
     """The finite value of `cell` in a table whose decimal mark is `mark`, or None."""
     other = "," if mark == "." else "."

@@ -11,7 +11,7 @@ from lobelab.array import Array
 from lobelab.elements import Element
 from lobelab.errors import InputError, LimitError
 from lobelab.formats import cells as text_cells
-from lobelab.formats.cells import Row, is_number, split_cells
+from lobelab.formats.cells import Row, checked_number, is_number, shortened, split_cells
 from lobelab.formats.columns import COORDINATES, LENGTH_OF, Column, find_columns, is_unit, words_of
 from lobelab.geometry import (
     LENGTH_UNITS,
@@ -264,7 +264,7 @@ class _Table:
             if too_long or len(cells) < max(needed, shortest):
                 raise InputError(
                     f"{self._where(line)}: expected {max(self.width, needed)} values, "
-                    f'found {len(cells)}: "{_shortened(self.delimiter.join(cells))}".'
+                    f'found {len(cells)}: "{shortened(self.delimiter.join(cells))}".'
                 )
 
     def _refuse_summary_row(self) -> None:
@@ -277,22 +277,12 @@ class _Table:
             )
 
     def _numbers(self, column: Column) -> Floats:
-        values = np.empty(len(self.data))
-        for row, (line, cells) in enumerate(self.data):
-            cell = cells[column.index]
-            if self.mark is None and "," in cell and is_number(cell):
-                raise InputError(
-                    f'{self._where(line)}: in "{cell}" the comma may be a decimal mark or group '
-                    "thousands. Save the table with decimal points and no grouping."
-                )
-            value = text_cells.to_number(cell, self.mark or ".")
-            if value is None:
-                found = f'"{_shortened(cell)}" in' if cell else "the empty cell in"
-                raise InputError(
-                    f'{self._where(line)}: {found} column "{column.name}" is not a number.'
-                )
-            values[row] = value
-        return values
+        return np.array(
+            [
+                checked_number(cells[column.index], self.mark, self._where(line), column.name)
+                for line, cells in self.data
+            ]
+        )
 
     def positions(self, given: str | None) -> tuple[Floats, str, bool]:
         """Positions, their unit, and whether that unit is only assumed."""
@@ -360,7 +350,3 @@ class _Table:
             values = self._numbers(phase)
             weights *= np.exp(1j * (values if phase.unit == "rad" else np.radians(values)))
         return weights
-
-
-def _shortened(text: str) -> str:
-    return text if len(text) <= 60 else text[:59] + "…"

@@ -1,6 +1,6 @@
 """Widths of a beam along great circles."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -15,12 +15,28 @@ def half_power_widths_deg(
 
     A width is None where the pattern never falls 3 dB, as around a line array.
     """
+    return _widths_deg(pattern, theta, phi, _angle_to_level)
+
+
+def first_null_widths_deg(
+    pattern: Pattern, theta: float, phi: float
+) -> tuple[float | None, float | None]:
+    """Full widths between the first minima below half power, on the same circles."""
+    return _widths_deg(pattern, theta, phi, _angle_to_minimum)
+
+
+def _widths_deg(
+    pattern: Pattern,
+    theta: float,
+    phi: float,
+    edge: Callable[[Pattern, Floats, Floats, float], float | None],
+) -> tuple[float | None, float | None]:
     along_theta, along_phi, peak = local_frame(theta, phi)
     half = float(pattern(peak)) / 2
 
     def width(heading: Floats) -> float | None:
-        forward = _angle_to_level(pattern, peak, heading, half)
-        backward = forward and _angle_to_level(pattern, peak, -heading, half)
+        forward = edge(pattern, peak, heading, half)
+        backward = forward and edge(pattern, peak, -heading, half)
         return float(np.degrees(forward + backward)) if forward and backward else None
 
     return width(along_theta), width(along_phi)
@@ -55,3 +71,23 @@ def _angle_to_level(pattern: Pattern, peak: Floats, heading: Floats, level: floa
         angles = np.linspace(angles[below - 1], angles[below], 33)
         power = pattern(great_circle(peak, heading, angles))
     return float(angles[np.argmax(power < level)] - (angles[1] - angles[0]) / 2)
+
+
+def _angle_to_minimum(pattern: Pattern, peak: Floats, heading: Floats, half: float) -> float | None:
+    angles, power = np.empty(0), np.empty(0)
+    # Half the usual step, since a strong taper packs its first nulls close together.
+    for run in _outward(circle_step(pattern, peak, heading) / 2):
+        angles = np.concatenate([angles[:-1], run])
+        power = np.concatenate([power[:-1], pattern(great_circle(peak, heading, run))])
+        lowest = np.minimum.accumulate(power)
+        past = (lowest < half) & ((power * (1 - pattern.ripple) > lowest) | (power == 0))
+        if past.any():
+            power = power[: past.argmax() + 1]
+            break
+    else:
+        return None
+    for _ in range(5):
+        at = int(power.argmin())
+        angles = np.linspace(angles[max(at - 1, 0)], angles[min(at + 1, len(power) - 1)], 49)
+        power = pattern(great_circle(peak, heading, angles))
+    return float(angles[power.argmin()])

@@ -27,22 +27,21 @@ def chart_for(pattern: Pattern) -> Chart:
     factor, size = pattern.factor, pattern.element._size
     axes = factor.axes
     if factor.extents[0] == 0:  # One element: its own axis is the natural pole.
-        axes = frame_about(pattern.element._axis)[[2, 0, 1]]
+        axes = frame_about(pattern.axis)[[2, 0, 1]]
     across = diameter(factor.positions @ axes[1:].T)
     steps = [
         1 / max(_OVERSAMPLING * (width + size), 1 / _COARSEST_STEP)
         for width in (factor.diameter, across)
     ]
     alpha_step, psi_step = (np.pi / math.ceil(np.pi / step) for step in steps)
-    symmetric = size == 0 and pattern.element._last_degree(False) == 0
-    if across < 1e-9 and (symmetric or abs(axes[0] @ pattern.element._axis) == 1):
+    if across < 1e-9 and pattern.is_symmetric_about(axes[0]):
         psi_step = np.pi  # Nothing changes around the line.
     return Chart(axes, alpha_step, psi_step)
 
 
 def is_searchable(pattern: Pattern, chart: Chart) -> bool:
     samples = round(2 * np.pi**2 / (chart.alpha_step * chart.psi_step))
-    return samples <= MAX_SAMPLES and pattern.factor.seconds(samples, 1e-9) <= MAX_SECONDS
+    return samples <= MAX_SAMPLES and pattern.seconds(samples, 1e-9) <= MAX_SECONDS
 
 
 class Lobes:
@@ -58,7 +57,7 @@ class Lobes:
         self._sampled = self.levels.copy()
         self.climbed = np.zeros(len(order), dtype=bool)
         # Ridges and lattices make countless equal maxima; a few thousand of them are enough.
-        self._allowance = max(200, min(6000, 40_000_000 // len(pattern.factor.weights)))
+        self._allowance = max(200, min(6000, int(0.04 / pattern.seconds(1))))
         self.climb(np.arange(min(32, len(order))))
 
     def level(self, points: Floats) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 
 from lobelab.geometry import Floats, frame_about
 from lobelab.radiation.climb import Chart, Level
+from lobelab.radiation.conformal import ConformalPattern
 from lobelab.radiation.pattern import Pattern
 
 _THIN = 0.05
@@ -28,9 +29,22 @@ def flat_normal(pattern: Pattern, peak: Floats, aim: Floats) -> Floats | None:
     return normal * np.sign(next(height for height in heights if abs(height) > 1e-7))
 
 
+def broadside(pattern: Pattern, aim: Floats) -> Floats | None:
+    """Square to a line or flat array and nearest to `aim`; for a curved one, the way it faces."""
+    along = pattern.factor.axes[0]
+    if isinstance(pattern, ConformalPattern):
+        middle = pattern.all_facings.rotations[pattern.all_facings.group, :, 2].mean(axis=0)
+        return middle / np.linalg.norm(middle) if np.linalg.norm(middle) > 0.5 else None
+    if is_line(pattern):
+        options = (toward - (toward @ along) * along for toward in (aim, *np.eye(3)[::-1]))
+        across = next(option for option in options if np.linalg.norm(option) > 1e-6)
+        return across / np.linalg.norm(across)
+    return flat_normal(pattern, aim, frame_about(aim))
+
+
 def _ridge_axes(pattern: Pattern, chart: Chart) -> Floats:
     """The axes about which the pattern may have circular ridges."""
-    return np.array([chart.axes[0], chart.axes[2], pattern.element._axis])
+    return np.array([chart.axes[0], chart.axes[2], pattern.axis])
 
 
 def nearest_peak(pattern: Pattern, chart: Chart, peaks: Floats, aim: Floats) -> Floats:
@@ -67,14 +81,14 @@ class MainBeam:
     ) -> None:
         self._level = level or pattern
         self._chart, self._peak, self._height = chart, peak, height
-        self._is_line = is_line(pattern)
+        self._is_line, self._ripple = is_line(pattern), pattern.ripple
         self._frames = [frame_about(axis) for axis in _ridge_axes(pattern, chart)]
 
     def holds(self, point: Floats, height: float) -> bool:
         """Whether the local maximum at `point` is part of the beam."""
         if np.linalg.norm(point - self._peak) < 0.1 * self._chart.alpha_step:
             return True
-        lowest = height * (1 - 1e-4)
+        lowest = height * (1 - self._ripple)
         if self._is_line:
             return bool(self._across_cones(point).min() >= lowest)
         paths = np.array([self._path_about(frame, point) for frame in self._frames])

@@ -1,92 +1,115 @@
-"""The sphere's mean of the power pattern, by whichever exact method is cheaper."""
+"""The sphere's mean of the power pattern, by whichever exact method is cheapest."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from lobelab.elements import Element
+from lobelab._threads import check_wanted, slices
+from lobelab.elements.base import Symmetric
 from lobelab.elements.harmonics import band_limit
-from lobelab.errors import InputError, LimitError
+from lobelab.elements.rules import Rule
 from lobelab.geometry import Complexes, Floats, diameter, frame_about
 from lobelab.radiation.array_factor import EXACT, ArrayFactor
+from lobelab.radiation.conformal import ConformalPattern
+from lobelab.radiation.conformal_power import conformal_matrix_rule, conformal_mean_power
+from lobelab.radiation.lags import Lags, exact_lattice, lag_count
 from lobelab.radiation.pairs import pair_kernel, pair_seconds, pair_sum
-from lobelab.radiation.pattern import Pattern
+from lobelab.radiation.pattern import Pattern, element_mean
+from lobelab.radiation.power_result import MeanPower, check_time, check_width
 from lobelab.radiation.quadrature import Quadrature
 
-MAX_ENDLESS_APERTURE = 1e6
-"""The widest array, in wavelengths, for an element whose series does not end."""
-
-MAX_SECONDS = 1200.0
-"""The most work that is taken on, by the cost model's estimate for one core."""
-
 _EPSILON = float(np.finfo(float).eps)
-_TRUSTED_ERROR = 1e-10
-
-
-@dataclass(frozen=True)
-class MeanPower:
-    value: float
-    method: str
-    relative_error: float
-    """An estimate of what rounding did to `value`."""
+TRUSTED_ERROR = 1e-10
 
 
 def mean_power(pattern: Pattern, method: str | None = None) -> MeanPower:
-    """M of the scaled `pattern`. `method`, "pairs" or "quadrature", overrides the choice."""
-    weights = pattern.factor.weights
-    positions, series, mirrored = _expansion(pattern.factor.positions, pattern.element)
+    """M of the scaled `pattern`. `method` overrides the choice."""
+    if isinstance(pattern, ConformalPattern):
+        return conformal_mean_power(pattern, method)
+    if isinstance(pattern.element, Symmetric):
+        return _by_series(pattern, pattern.element, method)
+    return _by_element_rule(pattern)
+
+
+def _by_series(pattern: Pattern, element: Symmetric, method: str | None) -> MeanPower:
+    weights, width = pattern.factor.weights, pattern.factor.diameter
+    positions, series, mirrored = expansion(pattern.local(pattern.factor.positions), element)
     factor = ArrayFactor(positions, weights)
     count = len(weights)
-    seconds = {"pairs": pair_seconds(count, len(series), pattern.factor.diameter / 2)}
+    seconds = {"pairs": pair_seconds(count * (count - 1) / 2, len(series), width / 2)}
     if method is None and seconds["pairs"] > 2e-3:
         seconds["quadrature"] = _quadrature_seconds(factor, Quadrature(factor, mirrored=mirrored))
+    lattice = exact_lattice(positions) if method == "lags" or min(seconds.values()) > 5e-3 else None
+    if lattice:
+        lags = lag_count(lattice)
+        seconds["lags"] = 200e-9 * lags + pair_seconds(lags, len(series), width / 2)
     method = method or min(seconds, key=seconds.__getitem__)
-    if seconds.get(method, 0) > MAX_SECONDS:
-        raise LimitError(
-            f"{count:,} elements over {factor.diameter:,.0f} wavelengths would take about "
-            f"{seconds[method] / 60:,.0f} minutes with this element, and the limit is "
-            f"{MAX_SECONDS / 60:.0f}. Use fewer elements, a smaller aperture, or a dipole or "
-            "sincos element with whole exponents."
-        )
+    check_time(seconds.get(method, 0), factor)
 
-    if method == "pairs":
-        value = pair_sum(positions, weights, series)
-        # Errors of equal lags add up, but only near pairs have a kernel of full size.
-        neighbors = 1 + count / (1 + np.pi * pattern.factor.diameter) ** 2
-        error = 4 * _EPSILON * series[0] * float(np.vdot(weights, weights).real) * neighbors
-        if error < _TRUSTED_ERROR * value:
-            return MeanPower(value, method, error / value)
-    else:
+    if method == "quadrature":
         value = Quadrature(factor, mirrored=mirrored)(series, EXACT)
-        error = 2 * EXACT * float(np.linalg.norm(weights)) * np.sqrt(abs(value) * series[0])
-        if error < _TRUSTED_ERROR * value:
-            return MeanPower(value, method, error / value)
+        error = _transform_error(factor, value, series[0])
+    else:
+        if lattice and method == "lags":
+            value = Lags(lattice, weights).mean_power(series)
+        else:
+            method, value = "pairs", pair_sum(positions, weights, series)
+        error = pair_error(weights, width, series[0])
+    if error < TRUSTED_ERROR * value:
+        return MeanPower(value, method, error / value)
 
     # The weights cancel. A direct quadrature squares after it subtracts, so it keeps twice the
     # digits of the pair sum.
     careful = Quadrature(factor, mirrored=mirrored, margin=16)
     if factor.seconds(careful.samples, 0.0) < 10:
-        longer = _series(pattern.element, careful.degree, mirrored)
+        longer = _series(element, careful.degree, mirrored)
         method, value = "quadrature", careful(longer, 0.0)
-        error = factor.rounding * np.sqrt(abs(value) * series[0])
-    if value <= error:
-        raise InputError(
-            "The weights cancel: to within rounding, this array radiates nothing. "
-            "Look for coincident elements with opposite phases."
-        )
-    return MeanPower(value, method, error / value)
+        error = factor.rounding * math.sqrt(abs(value) * series[0])
+    return MeanPower.checked(value, method, error)
 
 
-def pair_matrix(positions: Floats, element: Element) -> Complexes:
-    """The Hermitian matrix B[m, n] = B(r_m − r_n)."""
-    positions, series, _ = _expansion(positions - positions.mean(axis=0), element)
+def pair_error(weights: Complexes, width: Any, element_mean: float) -> Any:
+    """Errors of equal lags add up, but only near pairs have a kernel of full size."""
+    neighbors = 1 + len(weights) / (1 + np.pi * width) ** 2
+    return 4 * _EPSILON * element_mean * float(np.vdot(weights, weights).real) * neighbors
+
+
+def _transform_error(factor: ArrayFactor, value: float, element_mean: float) -> float:
+    return 2 * EXACT * float(np.linalg.norm(factor.weights)) * math.sqrt(abs(value) * element_mean)
+
+
+def _element_rule(pattern: Pattern) -> Iterator[Rule]:
+    """The element's own rule, in the array's frame."""
+    check_width(pattern.factor.diameter, pattern.element._widest, pattern.element)
+    rate = 2 * np.pi * pattern.factor.diameter
+    check_time(pattern.seconds(int(rate * rate)), pattern.factor)
+    # The margin is for weights that cancel the low harmonics and leave only high ones.
+    for directions, weights in pattern.element._rule(rate + 4):
+        yield directions if pattern.rotation is None else directions @ pattern.rotation.T, weights
+
+
+def _by_element_rule(pattern: Pattern) -> MeanPower:
+    value = math.fsum(
+        weights @ np.abs(pattern.factor(directions)) ** 2
+        for directions, weights in _element_rule(pattern)
+    )
+    error = _transform_error(pattern.factor, value, element_mean(pattern.element))
+    return MeanPower.checked(value, "quadrature", error)
+
+
+def pair_matrix(pattern: Pattern) -> Complexes:
+    """The Hermitian matrix B with M = wᵀ B w*, for a pattern whose elements are all on."""
+    if isinstance(pattern, ConformalPattern):
+        known = conformal_matrix_rule(pattern)
+        return known if isinstance(known, np.ndarray) else _matrix_by_rule(pattern, known)
+    if not isinstance(pattern.element, Symmetric):
+        return _matrix_by_rule(pattern, _element_rule(pattern))
+    positions, series, _ = expansion(pattern.local(pattern.factor.positions), pattern.element)
     count = len(positions)
-    if pair_seconds(count, len(series), diameter(positions) / 2) > MAX_SECONDS:
-        raise LimitError(
-            f"The pair matrix of {count:,} elements over {diameter(positions):,.0f} wavelengths "
-            f"would take more than the limit of {MAX_SECONDS / 60:.0f} minutes with this element."
-        )
+    check_time(pair_seconds(count**2 / 2, len(series), diameter(positions) / 2), pattern.factor)
     matrix = np.zeros((count, count), dtype=complex)
     rows, columns = np.tril_indices(count, -1)
     matrix[rows, columns] = pair_kernel(positions[rows] - positions[columns], series)
@@ -95,30 +118,48 @@ def pair_matrix(positions: Floats, element: Element) -> Complexes:
     return matrix
 
 
+def _matrix_by_rule(pattern: Pattern, rule: Iterator[Rule]) -> Complexes:
+    positions = pattern.factor.positions
+    count = len(positions)
+    samples = (2 * np.pi * pattern.factor.diameter) ** 2
+    check_time(samples * count * (40e-9 + 0.3e-9 * count), pattern.factor)
+    matrix = np.zeros((count, count), dtype=complex)
+
+    def block(directions: Floats, weights: Floats) -> Complexes:
+        check_wanted()
+        terms = np.exp(2j * np.pi * (positions @ directions.T))[:, None]
+        if isinstance(pattern, ConformalPattern):
+            terms = terms * pattern.facings.fields(pattern.element, directions)
+        return (terms * weights).reshape(count, -1) @ terms.reshape(count, -1).conj().T
+
+    for directions, weights in rule:
+        for part in slices(len(weights), 1_000_000 // count):
+            matrix += block(directions[part], weights[part])
+    return matrix
+
+
 def _quadrature_seconds(factor: ArrayFactor, rule: Quadrature) -> float:
     return 1e-3 + factor.seconds(rule.samples) + 60e-9 * rule.samples + 6e-9 * rule.degree**2
 
 
-def _expansion(positions: Floats, element: Element) -> tuple[Floats, Floats, bool]:
+def expansion(positions: Floats, element: Symmetric) -> tuple[Floats, Floats, bool]:
     """Positions with z along the element's axis, the series they need, and whether z is level."""
     if element._axis[2] != 1:
         positions = positions @ frame_about(element._axis).T
-    # Pairs at equal height see only the even terms.
-    mirrored = bool(np.ptp(positions[:, 2]) == 0)
+    # Pairs at equal height see only the even terms. A turned plane is level but for rounding.
+    depth = np.ptp(positions[:, 2])
+    mirrored = bool(depth == 0 or depth < 8 * _EPSILON * np.abs(positions).max())
+    if mirrored and depth:
+        positions = positions * [1, 1, 0]
     degree = element._last_degree(mirrored)
     if degree is None:
         width = diameter(positions)
-        if width > MAX_ENDLESS_APERTURE:
-            raise LimitError(
-                f"The array is {width:,.0f} wavelengths wide, and the limit for {element} is "
-                f"{MAX_ENDLESS_APERTURE:,.0f}. Isotropic elements, dipoles and sincos with whole "
-                "exponents take any width."
-            )
+        check_width(width, element._widest, element)
         degree = band_limit(2 * np.pi * width)
     return positions, _series(element, degree, mirrored), mirrored
 
 
-def _series(element: Element, degree: int, even_only: bool) -> Floats:
+def _series(element: Symmetric, degree: int, even_only: bool) -> Floats:
     """The Legendre series up to `degree` at least, or up to where it ends."""
     last = element._last_degree(even_only)
     # Round up, so that a dragged slider meets the cache.
@@ -130,5 +171,5 @@ def _series(element: Element, degree: int, even_only: bool) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _legendre(element: Element, degree: int) -> Floats:
+def _legendre(element: Symmetric, degree: int) -> Floats:
     return element._legendre(degree)

@@ -8,11 +8,11 @@ import numpy as np
 
 from lobelab.geometry import Floats, angles_deg, decibels, local_frame, unit_vectors
 from lobelab.radiation.array_factor import ArrayFactor
-from lobelab.radiation.beamwidth import half_power_widths_deg
+from lobelab.radiation.beamwidth import first_null_widths_deg, half_power_widths_deg
 from lobelab.radiation.climb import Chart, climb
 from lobelab.radiation.lobes import Lobes, chart_for, is_searchable
 from lobelab.radiation.main_beam import MainBeam, flat_normal, nearest_peak
-from lobelab.radiation.pattern import Pattern
+from lobelab.radiation.pattern import Pattern, element_mean
 
 _EQUAL = 1 - 1e-10
 _KEPT_TOPS = 100_000
@@ -32,6 +32,8 @@ class Metrics:
     peak_phi_deg: float | None = None
     beamwidths_deg: tuple[float | None, float | None] = (None, None)
     """Full half-power widths on the great circles through the peak, along θ̂ and along φ̂."""
+    first_null_widths_deg: tuple[float | None, float | None] = (None, None)
+    """Between the first minima to either side, on the same circles."""
     sidelobe_db: float | None = None
     """The highest lobe outside the main beam, relative to the peak."""
     sidelobe_theta_deg: float | None = None
@@ -39,6 +41,14 @@ class Metrics:
     grating_lobe: bool = False
     """Whether that sidelobe is a grating lobe."""
     front_to_back_db: float | None = None
+    taper_efficiency: float = 1.0
+    """(Σ|w|)² / (N Σ|w|²), over all elements, on or off."""
+    scan_loss_db: float | None = None
+    """The directivity at broadside less that in the steering direction."""
+    sensitivity: float | None = None
+    """Σ|w|² / |AF|² toward the beam: 1/N at best, and large for superdirective weights."""
+    far_field_wl: float = 0.0
+    """2D²/λ in wavelengths, with D the largest distance between elements."""
     searched: bool = True
     """False for an aperture too wide to search for lobes."""
     method: str
@@ -116,6 +126,7 @@ def _describe_peak(result: Survey, pattern: Pattern, directivity: float) -> None
         "peak_theta_deg": result.beam[0],
         "peak_phi_deg": result.beam[1],
         "beamwidths_deg": widths,
+        "first_null_widths_deg": first_null_widths_deg(pattern, *result.beam),
     }
     if widths == (None, None):
         result.notes.append("There is no beamwidth: the pattern never falls 3 dB in either cut.")
@@ -192,7 +203,7 @@ def _survey_beam_only(
     factor = pattern.factor
     aim = unit_vectors(*steering)
     lone = Pattern(np.zeros((1, 3)), np.ones(1, dtype=complex), pattern.element)
-    element_lobes = Lobes(lone, chart_for(lone), lone.element._legendre(0)[0])
+    element_lobes = Lobes(lone, chart_for(lone), element_mean(lone.element))
     _, element_peak = next(element_lobes.descending())
     bound = element_peak * factor.coherent_sum**2
     (top,), (level,) = climb(pattern, chart, aim[None])

@@ -52,9 +52,8 @@ def pair_kernel(lags: Floats, series: Floats) -> Complexes:
     return values
 
 
-def pair_seconds(count: int, terms: int, mean_distance: float) -> float:
+def pair_seconds(pairs: float, terms: int, mean_distance: float) -> float:
     """A rough time on one core, to choose between methods."""
-    pairs = count * (count - 1) / 2
     if terms == 1:
         return pairs * 0.7e-9
     reach = _K * mean_distance

@@ -1,56 +1,94 @@
 """Everything that the Array page sets, and the array that follows from it."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
+
+import numpy as np
 
 from lobelab.array import Array
 from lobelab.geometry import wavelengths_per_unit
 from lobelab.study.element_settings import ELEMENTS
+from lobelab.study.element_table import ElementTable
 from lobelab.study.layout_settings import LAYOUTS, UNIT_TITLES
-from lobelab.study.settings import Choice, Frequency, Length, Part, Quantity, Settings, Switch
+from lobelab.study.placement import ElementTurn, Move, Placement, Thinning, Tiling
+from lobelab.study.settings import Choice, Extra, Frequency, Length, Part, Settings, Switch, angle
+from lobelab.study.weight_settings import (
+    PHASINGS,
+    TAPERS,
+    Aim,
+    Errors,
+    Facing,
+    Nulls,
+    Quantization,
+)
 
-
-def _theta(default: float, label: str) -> Quantity:
-    return Quantity(default, label, "From +z.", bounds=(-180, 180), slider=(0, 180, 0.5), unit="°")
-
-
-def _phi(default: float, label: str) -> Quantity:
-    doc = "From +x toward +y."
-    return Quantity(default, label, doc, bounds=(-360, 360), slider=(0, 360, 0.5), unit="°")
+_THETA, _PHI = ("From +z.", 0, 180), ("From +x toward +y.", 0, 360)
+_SCOPES = {
+    "whole": "The whole array",
+    "within": "Each subarray",
+    "across": "The subarrays as units",
+}
+_AFTER_THE_LAYOUT = {"tiling": False, "thinning": False, "move": False, "turn": False}
 
 
 class ArrayDesign(Settings):
     layout = Part(LAYOUTS, "Layout", "Where the elements are.")
-    unit = Choice(
-        UNIT_TITLES, "Lengths in", "Lengths stay in this unit when the frequency changes."
-    )
+    unit = Choice(UNIT_TITLES, "Lengths in", "They stay in this unit when the frequency changes.")
     frequency = Frequency(300e6, "Frequency", "Turns physical lengths into wavelengths.")
+    tiling = Extra(Tiling, "Repeat as subarrays", "Copies of the layout, side by side.")
+    thinning = Extra(Thinning, "Thin at random", "Leave some elements out.")
+    move = Extra(Move, "Rotate and shift", "The whole array.")
+
     element = Part(ELEMENTS, "Element", "The pattern of each element.")
+    turn = Extra(ElementTurn, "Turn the elements", "Each where it stands.")
+
     steer = Switch(True, "Steer the beam", "Add the phases that point the beam.")
-    steer_theta = _theta(25, "Steer θ")
-    steer_phi = _phi(60, "Steer φ")
+    steer_theta = angle(25, "Steer θ", *_THETA)
+    steer_phi = angle(60, "Steer φ", *_PHI)
     observe = Switch(False, "Observe another direction", "Otherwise the beam is observed.")
-    observe_theta = _theta(0, "Observe θ")
-    observe_phi = _phi(0, "Observe φ")
+    observe_theta = angle(0, "Observe θ", *_THETA)
+    observe_phi = angle(0, "Observe φ", *_PHI)
+
+    taper = Part(TAPERS, "Taper", "The amplitudes.")
+    taper_scope = Choice(_SCOPES, "Taper over", "What the taper is laid over.")
+    phasing = Part(PHASINGS, "Steering by", "How the beam is pointed.")
+    per_subarray = Switch(False, "One phase for each subarray", "That of its center.")
+    facing = Extra(Facing, "Switch off those facing away", "From the steering direction.")
+    nulls = Extra(Nulls, "Place nulls", "By the least change of the weights.")
+    quantize = Extra(Quantization, "Quantize the phases", "As digital phase shifters do.")
+    errors = Extra(Errors, "Add errors and failures", "Seeded, so they repeat.")
 
     sections: ClassVar[dict[str, tuple[str, ...]]] = {
-        "Array": ("layout", "unit", "frequency", "element"),
-        "Beam": ("steer", "steer_theta", "steer_phi", "observe", "observe_theta", "observe_phi"),
+        "Layout": ("layout", "unit", "frequency", "tiling", "thinning", "move"),
+        "Element": ("element", "turn"),
+        "Weights": (
+            *("taper", "taper_scope", "phasing", "per_subarray", "facing"),
+            *("nulls", "quantize", "errors"),
+        ),
     }
-
-    def keep_consistent(self) -> None:
-        """From now on, adjust the settings that depend on one that is edited."""
-        self.param.watch(self._convert_lengths, "unit")
-        self.param.watch(self._respect_own_phases, "layout")
-        self.part("layout", "file").param.watch(self._respect_own_phases, "table")
-        self._had_own_phases = self.part("layout").has_own_phases
+    beam: ClassVar[tuple[str, ...]] = (
+        *("steer", "steer_theta", "steer_phi"),
+        *("observe", "observe_theta", "observe_phi"),
+    )
 
     def applies(self, name: str) -> bool:
-        if name == "unit":
-            return any(isinstance(s, Length) for s in self.part("layout").declared().values())
-        if name.startswith("steer_"):
-            return self.steer
-        if name.startswith("observe_"):
-            return self.observe
+        steered_by = self.phasing if self.steer else None
+        match name:
+            case "unit":
+                groups = [self.part(part) for part in ("layout", "tiling", "move", "errors")]
+                return any(isinstance(s, Length) for g in groups for s in g.declared().values())
+            case "steer_theta" | "steer_phi" | "phasing":
+                return self.steer
+            case "observe_theta" | "observe_phi":
+                return self.observe
+            case "taper":
+                return steered_by != "most-directive"
+            case "taper_scope":
+                return bool(self.tiling) and self.applies("taper") and self.taper != "uniform"
+            case "per_subarray":
+                return bool(self.tiling) and steered_by in ("delay", "phase")
+            case "facing":
+                return self.part("layout").is_curved and steered_by not in (None, "hansen-woodyard")
         return True
 
     @property
@@ -64,25 +102,106 @@ class ArrayDesign(Settings):
         """The settings that `build` depends on."""
         return {name: v for name, v in self.values().items() if not name.startswith("observe")}
 
-    def build(self) -> tuple[Array, str]:
-        """The array, and the unit that its layout was given in."""
+    def placement(self) -> Placement:
+        """The elements in place and tapered, before any steering."""
         placed = self.part("layout").place()
-        unit = placed.unit or self.unit
-        positions = placed.positions * wavelengths_per_unit(unit, self.frequency)
-        array = Array(positions, placed.weights, self.part("element").build())
-        return array.steered(self.steer_theta, self.steer_phi) if self.steer else array, unit
+        placed = replace(placed, unit=placed.unit or self.unit)
+        scale = self._in_wavelengths(self.unit) / self._in_wavelengths(placed.unit)
+        scope = self.taper_scope if self.tiling else "within"
+        if turn := self.extra("turn"):
+            placed = turn.turn(placed)
+        if scope == "within":
+            placed = placed.weighted(self._taper(placed))
+        if tiling := self.extra("tiling"):
+            centers, each = tiling.centers(placed.positions, scale), len(placed.positions)
+            placed = tiling.tile(placed, scale)
+            if scope == "across":
+                placed = placed.weighted(np.repeat(self._taper(Placement(centers)), each))
+        if scope == "whole":
+            placed = placed.weighted(self._taper(placed))
+        if thinning := self.extra("thinning"):
+            placed = thinning.thin(placed)
+        return move.move(placed, scale) if (move := self.extra("move")) else placed
+
+    def build(self, stretch: float = 1.0) -> tuple[Array, str]:
+        """The array, and the unit of its layout. `stretch` scales lengths given in wavelengths."""
+
+        def scale(unit: str | None) -> float:
+            return stretch if unit == "wl" else self._in_wavelengths(unit)
+
+        placed = self.placement()
+        positions = placed.positions * scale(placed.unit)
+        array = Array(positions, placed.weights, self.part("element").build(), placed.orientations)
+        array = self._fed(array, placed)
+        if quantize := self.extra("quantize"):
+            array = array.quantized(quantize.bits)
+        if errors := self.extra("errors"):
+            array = errors.spoil(array, scale(self.unit))
+        return array, placed.unit or self.unit
+
+    def _in_wavelengths(self, unit: str | None) -> float:
+        return wavelengths_per_unit(unit or self.unit, self.frequency)
+
+    def _taper(self, placed: Placement) -> np.ndarray:
+        if not self.applies("taper"):
+            return np.ones(len(placed.positions))
+        flat = placed.positions if placed.unrolled is None else placed.unrolled
+        return self.part("taper").over(flat)
+
+    def _fed(self, array: Array, placed: Placement) -> Array:
+        nulls = self.part("nulls").directions if self.nulls else ()
+        if not self.steer:
+            return array.with_nulls(nulls)
+        facing = self.extra("facing")
+        by_subarray = self.per_subarray and self.applies("per_subarray")
+        aim = Aim(
+            (self.steer_theta, self.steer_phi),
+            self.frequency,
+            facing and facing.within,
+            placed.subarrays if by_subarray else None,
+            nulls,
+        )
+        return self.part("phasing").feed(array, aim)
+
+    def restore(self, values: dict[str, Any]) -> None:
+        """Take the `values` of another design."""
+        # The unit and the frequency come first, since changing them converts or copies others.
+        first = {name: values[name] for name in ("frequency", "unit") if name in values}
+        self.apply(first | values)
+
+    def by_hand(self, table: ElementTable) -> dict[str, Any]:
+        """The values that put `table`, which holds all that `placement` does, in its place."""
+        beam = {name: getattr(self, name) for name in ("steer", "steer_theta")}
+        return (
+            {"layout": "hand", "layout.table": table, "taper": "uniform"} | _AFTER_THE_LAYOUT | beam
+        )
+
+    def keep_consistent(self) -> None:
+        """From now on, adjust the settings that depend on one that is edited."""
+        self.param.watch(self._convert_lengths, "unit")
+        self.param.watch(self._suit_the_layout, "layout")
+        self.param.watch(self._set_phases_now, "phasing")
+        self.part("layout", "file").param.watch(self._suit_the_layout, "table")
+        self._had_own_phases = self.part("layout").has_own_phases
 
     def _convert_lengths(self, event: Any) -> None:
         """Another unit describes the same array."""
-        old, new = (wavelengths_per_unit(unit, self.frequency) for unit in (event.old, event.new))
+        ratio = self._in_wavelengths(event.old) / self._in_wavelengths(event.new)
         for group in self.groups():
             for name, setting in group.declared().items():
                 if isinstance(setting, Length):
-                    setattr(group, name, min(getattr(group, name) * old / new, setting.bounds[1]))
+                    setattr(
+                        group, name, float(np.clip(getattr(group, name) * ratio, *setting.bounds))
+                    )
 
-    def _respect_own_phases(self, _: Any) -> None:
+    def _suit_the_layout(self, _: Any) -> None:
         """A layout that brings its own phases is first shown as it is, not steered on top."""
-        own = self.part("layout").has_own_phases
-        if own or self._had_own_phases:
-            self.steer = not own
-        self._had_own_phases = own
+        layout = self.part("layout")
+        if layout.has_own_phases or self._had_own_phases:
+            self.steer = not layout.has_own_phases
+        self._had_own_phases = layout.has_own_phases
+        if layout.looks_sideways and not 45 <= self.steer_theta <= 135:
+            self.param.update(steer_theta=90)
+
+    def _set_phases_now(self, _: Any) -> None:
+        self.part("phasing", "phase").set_for = self.frequency

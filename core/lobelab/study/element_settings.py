@@ -1,63 +1,171 @@
 """The elements on offer. A new one is a class here and an entry in `ELEMENTS`."""
 
+from collections.abc import Callable
+from functools import cache
+from typing import ClassVar
+
+import numpy as np
+import param
+
 from lobelab import elements
-from lobelab.elements.dipoles import MAX_LENGTH, MIN_LENGTH
+from lobelab.elements.beams import MAX_PATCH_SIDE
+from lobelab.elements.dipoles import MAX_COMPOUND_SIZE, MAX_LENGTH, MIN_LENGTH
 from lobelab.elements.powers import MAX_EXPONENT
-from lobelab.study.settings import Choice, Quantity, Settings
+from lobelab.geometry import unit_vectors
+from lobelab.study.settings import Choice, Extra, Quantity, Settings, angle
+
+_POLARIZATIONS = {
+    "theta": "Along θ",
+    "phi": "Along φ",
+    "x": "Ludwig-3 x",
+    "y": "Ludwig-3 y",
+    "rhcp": "Right-hand circular",
+    "lhcp": "Left-hand circular",
+}
 
 
 class ElementKind(Settings):
+    """Its settings are the arguments of `make`."""
+
+    make: ClassVar[Callable[..., elements.Element]]
+
     def build(self) -> elements.Element:
-        raise NotImplementedError
+        return type(self).make(**self.values())
 
 
 def _exponent(default: float, name: str, doc: str) -> Quantity:
     return Quantity(default, f"Exponent {name}", doc, bounds=(0, MAX_EXPONENT), slider=(0, 20, 0.1))
 
 
-class Isotropic(ElementKind):
-    title = "Isotropic"
+def _size(default: float, label: str, doc: str, most: float, longest: float = 1) -> Quantity:
+    doc += " In wavelengths at any frequency."
+    slider = (0.01, longest, 0.01)
+    return Quantity(default, label, doc, bounds=(MIN_LENGTH, most), slider=slider, unit="λ")
 
-    def build(self) -> elements.Element:
-        return elements.Isotropic()
+
+def _length(most: float) -> Quantity:
+    return _size(0.5, "Length", "From tip to tip.", most, 3)
+
+
+def _height() -> Quantity:
+    return _size(0.25, "Height", "Of the feed over the ground.", MAX_COMPOUND_SIZE, 2)
+
+
+def _axis(default: str) -> Choice:
+    return Choice({name: name for name in "xyz"}, "Wire along", "In the element's frame.", default)
+
+
+def _polarization(default: str) -> Choice:
+    doc = "This pattern has none of its own. It matters only to the polarization plots."
+    return Choice(_POLARIZATIONS, "Assumed polarization", doc, default)
+
+
+class Isotropic(ElementKind):
+    title, make = "Isotropic", elements.Isotropic
+    polarization = _polarization("theta")
 
 
 class Cosine(ElementKind):
-    title = "Cosine, one-sided"
+    title, make = "Cosine, one-sided", elements.Cosine
     q = _exponent(1, "q", "The field is cos θ to this power in front, and zero behind.")
-
-    def build(self) -> elements.Element:
-        return elements.Cosine(self.q)
+    polarization = _polarization("x")
 
 
 class SinCos(ElementKind):
-    title = "Sine-cosine (u, v)"
+    title, make = "Sine-cosine (u, v)", elements.SinCos
     u = _exponent(1, "u", "The power of sin θ in the field.")
-    v = _exponent(0, "v", "The power of |cos θ| in the field.")
+    v = _exponent(0, "v", "The power of cos θ in the field.")
+    polarization = _polarization("theta")
 
-    def build(self) -> elements.Element:
-        return elements.SinCos(self.u, self.v)
+
+class Gaussian(ElementKind):
+    title, make = "Gaussian beam", elements.Gaussian
+    beamwidth_deg = Quantity(
+        60, "Beamwidth", "Full, at half power.", bounds=(1, 360), slider=(5, 180, 1), unit="°"
+    )
+    polarization = _polarization("x")
+
+
+class Hertzian(ElementKind):
+    title, make = "Hertzian dipole", elements.Hertzian
+    axis = _axis("z")
 
 
 class Dipole(ElementKind):
-    title = "Dipole"
-    length = Quantity(
-        0.5,
-        "Length",
-        "From tip to tip, in wavelengths at any frequency.",
-        bounds=(MIN_LENGTH, MAX_LENGTH),
-        slider=(0.05, 3, 0.05),
-        unit="λ",
-    )
-    axis = Choice({"z": "z", "x": "x", "y": "y"}, "Wire along", "The axis of the wire.")
+    title, make = "Dipole", elements.Dipole
+    length = _length(MAX_LENGTH)
+    axis = _axis("z")
+
+
+class DipoleOverGround(ElementKind):
+    title, make = "Dipole over ground", elements.DipoleOverGround
+    length = _length(MAX_COMPOUND_SIZE)
+    height = _height()
+    axis = _axis("x")
+
+
+class Ground(Settings):
+    height = _height()
+
+
+class CrossedDipoles(ElementKind):
+    title = "Crossed dipoles"
+    length = _length(MAX_COMPOUND_SIZE)
+    phase_deg = angle(-90, "Phase of y", "Ahead of the x dipole: −90° is right-handed.", -180, 180)
+    ground = Extra(Ground, "Over a ground plane", "An endless metal plane at z = 0.")
 
     def build(self) -> elements.Element:
-        return elements.Dipole(self.length, self.axis)
+        ground = self.extra("ground")
+        return elements.CrossedDipoles(self.length, self.phase_deg, ground and ground.height)
+
+
+class Patch(ElementKind):
+    title, make = "Rectangular patch", elements.Patch
+    length = _size(0.34, "Length, x", "Between the radiating edges.", MAX_PATCH_SIDE)
+    width = _size(0.4, "Width, y", "Of the radiating edges.", MAX_PATCH_SIDE)
+
+
+class ThreeGPP(ElementKind):
+    title, make = "3GPP TR 38.901", elements.ThreeGPP
+    slant_deg = angle(0, "Slant", "Of the polarization, from the element's y.", -90, 90)
+
+
+class Buchanan(ElementKind):
+    title, make = "Buchanan's circular", elements.BuchananCircular
+
+
+@cache
+def _example_pattern() -> elements.Sampled:
+    theta, phi = np.arange(0, 181, 5), np.arange(0, 360, 5)
+    cardioid = (1 + unit_vectors(theta[:, None], phi) @ unit_vectors(20, 0)) ** 2
+    return elements.Sampled(theta, phi, cardioid)
+
+
+class Sampled(ElementKind):
+    """`pattern` is the last file that could be read."""
+
+    title = "Sampled on a θ–φ grid"
+    pattern = param.Parameter(default=None, label="Pattern", precedence=-1)
+    polarization = _polarization("x")
+
+    def applies(self, name: str) -> bool:
+        return name != "polarization" or self.pattern is None or self.pattern._is_scalar
+
+    def build(self) -> elements.Element:
+        return (self.pattern or _example_pattern())._assuming(self.polarization)
 
 
 ELEMENTS: dict[str, type[Settings]] = {
     "cosine": Cosine,
     "isotropic": Isotropic,
     "sincos": SinCos,
+    "gaussian": Gaussian,
+    "hertzian": Hertzian,
     "dipole": Dipole,
+    "ground-dipole": DipoleOverGround,
+    "crossed": CrossedDipoles,
+    "patch": Patch,
+    "3gpp": ThreeGPP,
+    "buchanan": Buchanan,
+    "sampled": Sampled,
 }

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from lobelab.grating import GratingDiagram
+from lobelab.polarization import axial_ratio_db
 from lobelab.radiation.metrics import Metrics
 
 LABELS = ["Directivity", "Peak", "Beamwidths", "Sidelobe level", "Front to back"]
@@ -64,3 +66,56 @@ def readouts(metrics: Metrics, digits: int) -> list[Readout]:
         directivity_readout(m.directivity_dbi, m.theta_deg, m.phi_deg, digits),
         *(Readout(label, *words) for label, words in others),
     ]
+
+
+def further_readouts(metrics: Metrics, wavelength_m: float | None) -> list[Readout]:
+    """The figures of second rank, leaving out those that are undefined."""
+    m = metrics
+    found = []
+    if any(m.first_null_widths_deg):
+        found.append(Readout("First nulls", " × ".join(map(_width, m.first_null_widths_deg))))
+    found.append(Readout("Taper efficiency", f"{100 * m.taper_efficiency:.1f}%"))
+    if m.scan_loss_db is not None:
+        found.append(Readout("Scan loss", f"{_fixed(m.scan_loss_db, 2)} dB"))
+    if m.sensitivity is not None:
+        found.append(Readout("Sensitivity", f"{m.sensitivity:.3g}"))
+    if m.far_field_wl:
+        size, unit = (wavelength_m, "m") if wavelength_m else (1, "λ")
+        found.append(Readout("Far field from", f"{_short(m.far_field_wl * size)} {unit}"))
+    return found
+
+
+def polarization_readout(e_theta: complex, e_phi: complex) -> Readout:
+    ratio = float(axial_ratio_db(e_theta, e_phi))
+    if not ratio < 100:
+        return Readout("Axial ratio", "none" if math.isnan(ratio) else "∞, linear")
+    hand = "right" if (e_theta * e_phi.conjugate()).imag > 0 else "left"
+    return Readout("Axial ratio", f"{_fixed(ratio, 2)} dB, {hand}-hand")
+
+
+def visible_grating_words(diagram: GratingDiagram) -> str:
+    lobes = diagram.visible
+    where = _direction(*lobes[0])
+    if len(lobes) == 1:
+        return f"A grating lobe is visible at {where}."
+    return f"{len(lobes):,} grating lobes are visible, one at {where}."
+
+
+def grating_words(diagram: GratingDiagram) -> str:
+    seen = visible_grating_words(diagram) if len(diagram.visible) else "No grating lobe is visible."
+    if diagram.clear_scan_deg is None:
+        return f"{seen} At this spacing there is one even at broadside."
+    if diagram.clear_scan_deg > 89.99:
+        return f"{seen} At this spacing none comes in before the beam reaches endfire."
+    return (
+        f"{seen} None comes in while the beam is within {diagram.clear_scan_deg:.1f}° of broadside."
+    )
+
+
+def good_digits(error_db: float, most: int = 6) -> int:
+    """The decimals of a level that its error leaves worth showing."""
+    return max(1, min(most, math.floor(-math.log10(error_db + 1e-300))))
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= value < 1e9 else f"{value:.3g}"

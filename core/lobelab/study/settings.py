@@ -1,13 +1,16 @@
 """A setting is declared once, with its default, bounds, unit and help. Widgets derive from that."""
 
-from collections.abc import Callable, Iterator
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, reduce
 from typing import Any, ClassVar, Self
 
 import param
 
 from lobelab import _checks
 from lobelab.errors import InputError
-from lobelab.geometry import format_frequency, frequency_unit, parse_frequency
+from lobelab.geometry import checked_direction, format_frequency, frequency_unit, parse_frequency
 
 
 class Quantity(param.Number):
@@ -51,9 +54,22 @@ class Count(Quantity):
 class Length(Quantity):
     """A length in the design's unit. Its default and slider are given in wavelengths."""
 
-    def __init__(self, default: float, label: str, doc: str, *, longest: float) -> None:
-        step = 0.01 if longest <= 5 else 0.1
-        super().__init__(default, label, doc, bounds=(0, 1e9), slider=(step, longest, step))
+    def __init__(
+        self, default: float, label: str, doc: str, *, longest: float, least: float | None = None
+    ) -> None:
+        step = 10.0 ** math.floor(math.log10(longest / 100))
+        bounds = (-1e9 if least and least < 0 else 0, 1e9)
+        slider = (step if least is None else least, longest, step)
+        super().__init__(default, label, doc, bounds=bounds, slider=slider)
+
+
+def angle(default: float, label: str, doc: str, start: float, end: float) -> Quantity:
+    bounds = (-180, 180) if (start, end) == (0, 180) else (-360, 360)
+    return Quantity(default, label, doc, bounds=bounds, slider=(start, end, 0.5), unit="°")
+
+
+def seed() -> Count:
+    return Count(0, "Seed", "Each seed is another draw.", bounds=(0, 2**32), slider=(0, 100, 1))
 
 
 class Frequency(Quantity):
@@ -73,12 +89,30 @@ class Frequency(Quantity):
         return format_frequency(value)
 
 
-class Choice(param.Selector):
-    """One of `options`, which maps each value to its title. The first is the default."""
+class Directions(param.Parameter):
+    """Pairs (θ, φ), written as in "40, 0; 60, 90"."""
 
-    def __init__(self, options: dict[Any, str], label: str, doc: str) -> None:
+    def parse(self, text: str, current: object) -> tuple[tuple[float, float], ...]:
+        pairs = [re.findall(r"[^\s,()°]+", pair) for pair in text.replace("−", "-").split(";")]
+        if any(len(pair) != 2 for pair in pairs if pair):
+            raise InputError("Write θ, φ pairs with semicolons between them: 40, 0; 60, 90.")
+        return tuple(checked_direction(*pair) for pair in pairs if pair)
+
+    def format(self, value: tuple[tuple[float, float], ...]) -> str:
+        return "; ".join(f"{theta:g}, {phi:g}" for theta, phi in value)
+
+
+class Choice(param.Selector):
+    """One of `options`, which maps each value to its title. The first is the usual default."""
+
+    def __init__(self, options: dict[Any, str], label: str, doc: str, default: Any = None) -> None:
         objects = {title: value for value, title in options.items()}
-        super().__init__(objects=objects, default=next(iter(options)), label=label, doc=doc)
+        super().__init__(
+            objects=objects, default=default or next(iter(options)), label=label, doc=doc
+        )
+
+    def format(self, value: Any) -> str:
+        return next(title for title, option in self.names.items() if option == value)
 
 
 class Part(Choice):
@@ -86,9 +120,24 @@ class Part(Choice):
 
     __slots__ = ["kinds"]
 
-    def __init__(self, kinds: dict[str, type["Settings"]], label: str, doc: str) -> None:
-        super().__init__({key: kind.title for key, kind in kinds.items()}, label, doc)
+    def __init__(self, kinds: Mapping[Any, type["Settings"]], label: str, doc: str) -> None:
+        super().__init__({key: self._title(key, kind) for key, kind in kinds.items()}, label, doc)
         self.kinds = kinds
+
+    @staticmethod
+    def _title(key: Any, kind: type["Settings"]) -> str:
+        return kind.title
+
+
+class Extra(Part):
+    """A switch that brings in a group of settings."""
+
+    def __init__(self, kind: type["Settings"], label: str, doc: str) -> None:
+        super().__init__({False: Settings, True: kind}, label, doc)
+
+    @staticmethod
+    def _title(key: Any, kind: type["Settings"]) -> str:
+        return "on" if key else "off"
 
 
 def Switch(default: bool, label: str, doc: str) -> Any:
@@ -96,15 +145,21 @@ def Switch(default: bool, label: str, doc: str) -> Any:
 
 
 class Settings(param.Parameterized):
-    """A group of settings. Each kind of a `Part` keeps its values while another is chosen."""
+    """A group of settings. Each kind of a `Part` keeps its values while another is chosen.
+
+    A path such as "layout.spacing" names a setting of the chosen kind.
+    """
 
     title: ClassVar[str] = ""
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
-        self._parts: dict[tuple[str, str], Settings] = {}
+        self._parts: dict[tuple[str, Any], Settings] = {}
+        self._listeners: list[Callable[..., None]] = []
+        self._held = False
 
     @classmethod
+    @cache
     def declared(cls) -> dict[str, Any]:
         """The settings by name, in the order of their declaration."""
         return {name: p for name, p in cls.param.objects(False).items() if name != "name"}
@@ -113,40 +168,65 @@ class Settings(param.Parameterized):
         """Whether the setting has any effect, given the others."""
         return True
 
-    def part(self, name: str, kind: str | None = None) -> Any:
+    def part(self, name: str, kind: Any = None) -> Any:
         """The settings of a `Part`'s chosen kind, or of `kind`."""
         key = name, kind or getattr(self, name)
         if key not in self._parts:
             self._parts[key] = self.declared()[name].kinds[key[1]]()
         return self._parts[key]
 
+    def extra(self, name: str) -> Any:
+        """The settings of an `Extra`, or None if it is off or does not apply."""
+        return self.part(name) if getattr(self, name) and self.applies(name) else None
+
     def groups(self) -> Iterator["Settings"]:
         """This group and all below it, chosen or not."""
         yield self
         for name, setting in self.declared().items():
-            for kind in setting.kinds if isinstance(setting, Part) else ():
+            for kind in filter(None, setting.kinds) if isinstance(setting, Part) else ():
                 yield from self.part(name, kind).groups()
 
+    def applying(self, names: Iterable[str] = ()) -> Iterator[tuple[str, "Settings", str]]:
+        """The path, group and name of each setting that applies, under `names` or under all."""
+        for name in names or self.declared():
+            if not self.applies(name):
+                continue
+            yield name, self, name
+            if isinstance(self.declared()[name], Part):
+                for path, group, inner in self.part(name).applying():
+                    yield f"{name}.{path}", group, inner
+
+    def values(self) -> dict[str, Any]:
+        """The settings that apply, by path."""
+        return {path: getattr(group, name) for path, group, name in self.applying()}
+
     def on_change(self, callback: Callable[..., None]) -> None:
-        """Call back with param's events whenever a setting here or below changes."""
-        for group in self.groups():
-            if group.declared():
-                group.param.watch(callback, list(group.declared()), precedence=1)
+        """Call back whenever a setting here or below changes, with param's events if any."""
+        if not self._listeners:
+            for group in self.groups():
+                if group.declared():
+                    group.param.watch(self._notify, list(group.declared()), precedence=1)
+        self._listeners.append(callback)
+
+    def _notify(self, *events: Any) -> None:
+        for listener in () if self._held else self._listeners:
+            listener(*events)
+
+    def apply(self, values: Mapping[str, Any]) -> None:
+        """Set values by path, in order, and tell the listeners once."""
+        self._held = True
+        try:
+            for path, value in values.items():
+                *parts, name = path.split(".")
+                setattr(reduce(Settings.part, parts, self), name, value)
+        finally:
+            self._held = False
+            self._notify()
 
     def snapshot(self) -> Self:
         """A copy of what is chosen, for another thread to read while this one changes."""
         copy = type(self)(**{name: getattr(self, name) for name in self.declared()})
         for name, setting in self.declared().items():
-            if isinstance(setting, Part):
+            if isinstance(setting, Part) and getattr(self, name):
                 copy._parts[name, getattr(self, name)] = self.part(name).snapshot()
         return copy
-
-    def values(self) -> dict[str, Any]:
-        """The settings that apply, those of parts as "part.setting"."""
-        values = {}
-        for name, setting in self.declared().items():
-            if self.applies(name):
-                values[name] = getattr(self, name)
-                if isinstance(setting, Part):
-                    values |= {f"{name}.{k}": v for k, v in self.part(name).values().items()}
-        return values

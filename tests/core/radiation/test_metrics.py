@@ -103,3 +103,18 @@ def test_an_aperture_too_wide_to_search_gives_what_is_known():
     assert found.beamwidths_deg[1] == pytest.approx(math.degrees(1.03 / 1e5), rel=0.2)
     assert (found.searched, found.sidelobe_db) == (False, None)
     assert "left out" in found.notes[0]
+
+
+def test_further_figures_of_a_uniform_line():
+    found = Array(layouts.line(10)).metrics()
+    assert found.first_null_widths_deg == (pytest.approx(2 * math.degrees(math.asin(0.2))), None)
+    assert (found.taper_efficiency, found.far_field_wl) == pytest.approx((1, 2 * 4.5**2))
+    assert Array(layouts.line(3), [1, 2, 1]).metrics().taper_efficiency == pytest.approx(16 / 18)
+
+
+def test_scan_loss_is_the_fall_from_broadside():
+    array = Array(layouts.rectangle(8, 8), element=Cosine(1))
+    found = array.steered(45, 0).metrics()
+    assert found.scan_loss_db == pytest.approx(23.218115486 - 21.755851950, abs=1e-8)
+    assert array.metrics().scan_loss_db is None
+    assert Array(layouts.cube(3)).steered(45, 0).metrics().scan_loss_db is None

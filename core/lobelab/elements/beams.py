@@ -1,0 +1,169 @@
+"""Elements with one broad beam toward +z."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import cosdg, sindg
+
+from lobelab._compiled import sin_pi, sinc
+from lobelab.elements.base import Element, Form, Symmetric
+from lobelab.elements.harmonics import legendre_coefficients
+from lobelab.elements.powers import Cosine
+from lobelab.elements.rules import Rule, gauss, on_sphere, ring_pieces
+from lobelab.geometry import Complexes, Floats
+
+MAX_PATCH_SIDE = 10
+
+
+@dataclass(frozen=True)
+class Patch(Element):
+    """A thin rectangular patch on an endless ground plane, by the cavity model's two slots.
+
+    f = (θ̂ cos φ − φ̂ cos θ sin φ) · cos(πL u) · sin(πW v)/(πW v) in front. The `length` L between
+    the slots, fringing included, lies along x and the `width` W along y, in free-space wavelengths.
+    The defaults suit a substrate with ε_r = 2.2.
+    """
+
+    length: float = 0.34
+    width: float = 0.4
+
+    def __post_init__(self) -> None:
+        self._check("length", "The patch's length", 0, MAX_PATCH_SIDE)
+        self._check("width", "The patch's width", 0, MAX_PATCH_SIDE)
+
+    @property
+    def _size(self) -> float:
+        return math.hypot(self.length, self.width)
+
+    @property
+    def _form(self) -> Form:
+        return Form.FRONT
+
+    @property
+    def _jumps(self) -> bool:
+        return True
+
+    def _field(self, x: Floats, y: Floats, z: Floats) -> Floats:
+        slots = sin_pi(self.length * x + 0.5) * sinc(self.width * y) * (z >= 0)
+        return np.array([z * slots, np.zeros_like(slots), -x * slots])
+
+
+@dataclass(frozen=True)
+class Gaussian(Symmetric):
+    """The power 2^−(2θ/β)², with β the full half-power `beamwidth_deg`. It adds as a scalar."""
+
+    beamwidth_deg: float = 60.0
+    polarization: str = field(default="x", kw_only=True, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check("beamwidth_deg", "The beamwidth", 1, 360)
+
+    @property
+    def _decay(self) -> float:
+        """a of P = e^{−aθ²}."""
+        return 4 * math.log(2) / math.radians(self.beamwidth_deg) ** 2
+
+    @property
+    def _size(self) -> float:
+        return math.sqrt(self._decay) / 2
+
+    @property
+    def _rate(self) -> float:
+        return 8 * math.sqrt(self._decay)
+
+    @property
+    def _form(self) -> Form:
+        # The pattern has a cusp straight behind, unless it has died away by then.
+        return Form.SMOOTH if self._decay * math.pi**2 > 40 else Form.ROUGH
+
+    @property
+    def _widest(self) -> float:
+        return 5000.0
+
+    def _field(self, x: Floats, y: Floats, z: Floats) -> Floats:
+        theta = np.arctan2(np.sqrt(x * x + y * y), z)
+        return np.array([np.exp(-self._decay / 2 * theta**2)])
+
+    def _last_degree(self, even_only: bool) -> int | None:
+        return int(13 * math.sqrt(self._decay)) + 2 if self._form is Form.SMOOTH else None
+
+    def _legendre(self, degree: int) -> Floats:
+        theta, weights = gauss(0, np.pi, degree + 2 * self._rate)
+        weighted = np.exp(-self._decay * theta**2) * weights * np.sin(theta) / 2
+        return legendre_coefficients(np.cos(theta), weighted, degree)
+
+
+@dataclass(frozen=True)
+class BuchananCircular(Symmetric):
+    """The right-handed element of Buchanan's sphere: (θ̂ − jφ̂) cos θ e^{−jφ}, zero behind."""
+
+    @property
+    def _size(self) -> float:
+        return 0.5
+
+    @property
+    def _form(self) -> Form:
+        return Form.FRONT
+
+    def _field(self, x: Floats, y: Floats, z: Floats) -> Complexes:
+        front = np.maximum(z, 0)
+        shear = (x - 1j * y) * (front / (1 + front))
+        return np.array([front - shear * x, -1j * front - shear * y, -shear * (1 + front)])
+
+    def _last_degree(self, even_only: bool) -> int | None:
+        return Cosine(1)._last_degree(even_only)
+
+    def _legendre(self, degree: int) -> Floats:
+        return 2 * Cosine(1)._legendre(degree)
+
+
+@dataclass(frozen=True)
+class ThreeGPP(Element):
+    """The element of 3GPP TR 38.901, Table 7.3-1: 65° wide in both planes, with a floor at −30 dB.
+
+    It faces +z, with the standard's vertical along y. `slant_deg` turns the polarization from
+    vertical by the standard's model 2. The peak is 1: the standard's 8 dBi is a gain with losses.
+    """
+
+    slant_deg: float = 0.0
+
+    _WIDTH = math.radians(65)
+    _FLOOR_RADIUS = _WIDTH * math.sqrt(30 / 12)
+
+    def __post_init__(self) -> None:
+        self._check("slant_deg", "The slant", -180, 180)
+
+    @property
+    def _size(self) -> float:
+        return 1.0
+
+    @property
+    def _form(self) -> Form:
+        return Form.ROUGH
+
+    def _field(self, x: Floats, y: Floats, z: Floats) -> Floats:
+        level = np.sqrt(x * x + z * z)
+        elevation, azimuth = np.arctan2(y, level), np.arctan2(x, z)
+        squared = np.minimum(elevation**2 + azimuth**2, self._FLOOR_RADIUS**2)
+        amplitude = np.exp(-0.6 * math.log(10) / self._WIDTH**2 * squared)
+        sine, cosine = np.sin(azimuth), np.cos(azimuth)
+        down, across = amplitude * cosdg(self.slant_deg), amplitude * sindg(self.slant_deg)
+        return np.array(
+            [down * y * sine + across * cosine, -down * level, down * y * cosine - across * sine]
+        )
+
+    def _rule(self, rate: float) -> Iterator[Rule]:
+        """Rings about the vertical, each split where it meets the floor."""
+        polar, weights = gauss(0, np.pi, 1.5 * rate + 40)
+        shares = weights * np.sin(polar) / (4 * np.pi)
+        edges = np.sqrt(self._FLOOR_RADIUS**2 - (polar - np.pi / 2) ** 2)
+        for middles, halves in ((0, edges), (np.pi, np.pi - edges)):
+            nodes, weights = gauss(-1, 1, (rate + 10) * halves.max())
+            for part in ring_pieces(len(polar), len(nodes)):
+                azimuth = middles + np.outer(halves[part], nodes)
+                directions = on_sphere(polar[part, None], azimuth)[:, [1, 2, 0]]
+                areas = np.outer(shares[part] * halves[part], weights).ravel()
+                yield directions, areas * self._power(directions)

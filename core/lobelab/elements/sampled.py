@@ -1,0 +1,191 @@
+"""A pattern given on a θ–φ grid."""
+
+import copy
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import NdBSpline, make_interp_spline
+
+from lobelab import polarization as components
+from lobelab._threads import slices
+from lobelab.elements.base import Element, Form
+from lobelab.elements.harmonics import band_limit, polar_nodes
+from lobelab.elements.rules import Rule, around, on_sphere, panels, ring_pieces, rings
+from lobelab.errors import InputError, LimitError
+from lobelab.geometry import Floats
+
+MAX_SAMPLES = 7_000_000
+_KEPT_RATE = 256  # Up to here the expansion is kept: at most 3 MB.
+
+
+class Sampled(Element):
+    """Cubic splines through a field sampled at ascending `theta` and `phi`, in degrees.
+
+    `e_theta` and `e_phi` have a row for each θ and a column for each φ. Without `e_phi`, `e_theta`
+    is an amplitude that adds as a scalar and takes `polarization`. θ starts at 0°, and the field
+    is zero past its end. φ goes once around.
+
+    >>> theta, phi = np.arange(0, 181, 5), np.arange(0, 360, 30)
+    >>> cardioid = Sampled(theta, phi, np.outer(1 + np.cos(np.radians(theta)), np.ones(12)))
+    >>> cardioid.power(60, 17).round(4).item()
+    2.25
+    """
+
+    def __init__(
+        self,
+        theta: ArrayLike,
+        phi: ArrayLike,
+        e_theta: ArrayLike,
+        e_phi: ArrayLike | None = None,
+        *,
+        polarization: str = "x",
+    ) -> None:
+        theta, phi = _checked_angles("θ", theta), _checked_angles("φ", phi)
+        shape = len(theta), len(phi)
+        if math.prod(shape) > MAX_SAMPLES:
+            raise LimitError(f"{math.prod(shape):,} samples are past the limit of {MAX_SAMPLES:,}.")
+        _check_coverage(theta, phi)
+        if e_phi is None:
+            self.polarization = polarization
+            values = _checked_values(e_theta, shape)[..., None]
+        else:
+            # Unlike the θ̂ and φ̂ parts, x, y and z are smooth across the poles.
+            parts = _checked_values(e_theta, shape), _checked_values(e_phi, shape)
+            values = components._to_vectors(*parts, theta[:, None], phi)
+        self.__post_init__()
+        if not values.any():
+            raise InputError("The sampled pattern is zero everywhere.")
+        once = phi < phi[0] + 360 - 1e-6
+        self._theta, self._phi = np.radians(theta), np.radians(np.append(phi[once], phi[0] + 360))
+        values = np.concatenate([values[:, once], values[:, :1]], axis=1)
+        self._lobe_size = _steepness(self._theta, self._phi, values) / 1.5
+        real = np.ascontiguousarray(values).view(float)
+        by_phi = make_interp_spline(self._phi, real, bc_type="periodic", axis=1)
+        by_both = make_interp_spline(self._theta, by_phi.c, axis=1)
+        self._spline = NdBSpline((by_both.t, by_phi.t), by_both.c, 3)
+        self._expansions: dict[int, Rule] = {}
+
+    def _assuming(self, polarization: str) -> "Sampled":
+        """With another `polarization`, if it takes one. The copy shares the expansions."""
+        if not self._is_scalar or polarization == self.polarization:
+            return self
+        other = copy.copy(self)
+        other.polarization = polarization
+        return other
+
+    def __repr__(self) -> str:
+        return f"Sampled({len(self._theta)} × {len(self._phi) - 1})"
+
+    @property
+    def _size(self) -> float:
+        return self._lobe_size
+
+    @property
+    def _form(self) -> Form:
+        return Form.ROUGH
+
+    @property
+    def _jumps(self) -> bool:
+        return bool(self._theta[-1] < np.pi)
+
+    def _field(self, x: Floats, y: Floats, z: Floats) -> np.ndarray:
+        theta = np.arctan2(np.sqrt(x * x + y * y), z)
+        phi = (np.arctan2(y, x) - self._phi[0]) % (2 * np.pi) + self._phi[0]
+        values = self._spline(np.stack([theta, phi], axis=-1).reshape(-1, 2)).view(complex)
+        parts = values.T.reshape(values.shape[1], *np.shape(theta)) * (theta <= self._theta[-1])
+        if not self._is_scalar:
+            radial = np.array([x, y, z])
+            parts -= radial * (parts * radial).sum(axis=0)
+        return parts
+
+    def _rule(self, rate: float) -> Iterator[Rule]:
+        if rate <= _KEPT_RATE:
+            rounded = next(step for step in (32, 96, _KEPT_RATE) if step >= rate)
+            if rounded not in self._expansions:
+                self._expansions[rounded] = self._expansion(rounded)
+            yield self._expansions[rounded]
+            return
+        for directions, weights in rings(*self._cell_rules(rate)):
+            yield directions, weights * self._power(directions)
+
+    def _cell_rules(self, rate: float) -> tuple[Rule, Rule]:
+        """Gauss rules within each cell, where the spline is smooth."""
+        return panels(self._theta, rate + 8), panels(self._phi, rate + 8)
+
+    def _expansion(self, rate: int) -> Rule:
+        """The cells' rule, moved onto the few directions that determine a g of this `rate`.
+
+        Such a g is a trigonometric polynomial in both angles: in cos nθ for its even harmonics in
+        φ, and in sin nθ for the odd ones. So the rule needs only P's moments against those.
+        """
+        count = band_limit(rate) + 1
+        (theta, theta_weights), (phi, phi_weights) = self._cell_rules(rate)
+        orders = np.arange(count)
+        waves = np.exp(-1j * np.outer(phi, orders)) * phi_weights[:, None]
+        harmonics = np.concatenate(
+            [
+                self._power(on_sphere(theta[part, None], phi)).reshape(-1, len(phi)) @ waves
+                for part in ring_pieces(len(theta), len(phi))
+            ]
+        )
+        harmonics *= (theta_weights * np.sin(theta) / (4 * np.pi))[:, None]
+        nodes, moved = polar_nodes(count), np.empty((count, count), dtype=complex)
+        for parity, wave in enumerate((np.cos, np.sin)):
+            moments = wave(np.outer(orders, theta)) @ harmonics[:, parity::2]
+            moments[1:] *= 2
+            moved[:, parity::2] = wave(np.outer(nodes, orders)) @ moments / count
+        weights = np.fft.irfft(moved, 2 * count, axis=1)
+        return on_sphere(nodes[:, None], around(2 * count)[0]), weights.ravel()
+
+
+def _checked_angles(name: str, angles: ArrayLike) -> Floats:
+    try:
+        values = np.array(angles, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The pattern's {name} must be angles in degrees: {error}") from None
+    if values.ndim != 1 or len(values) < 4:
+        raise InputError(f"The pattern needs a list of at least four values of {name}.")
+    if not np.isfinite(values).all() or (np.diff(values) <= 0).any():
+        raise InputError(f"The pattern's {name} must be finite and ascending.")
+    return values
+
+
+def _check_coverage(theta: Floats, phi: Floats) -> None:
+    if theta[0] != 0 or not 10 <= theta[-1] <= 180:
+        raise InputError(
+            f"The pattern's θ runs from {theta[0]:g}° to {theta[-1]:g}°. It must be in degrees, "
+            "start at 0° and end by 180°."
+        )
+    if not -1e-6 <= 360 - (phi[-1] - phi[0]) <= 1.5 * np.diff(phi).max():
+        raise InputError(
+            f"The pattern's φ runs from {phi[0]:g}° to {phi[-1]:g}°. It must go once around."
+        )
+
+
+def _checked_values(values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
+    try:
+        field = np.array(values, dtype=complex)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The pattern's samples must be numbers: {error}") from None
+    if field.shape != shape:
+        raise InputError(f"The pattern needs samples of shape {shape}, θ by φ, not {field.shape}.")
+    if not (np.abs(field) < 1e100).all():
+        raise InputError("The pattern's samples must be finite.")
+    return field
+
+
+def _steepness(theta: Floats, phi: Floats, values: np.ndarray) -> float:
+    """The rms gradient of the field over its rms value: about the degree of its harmonics."""
+    slopes = energy = 0.0
+    for part in slices(len(theta) - 1, 200):
+        rows = values[part.start : part.stop + 1]
+        steps = np.diff(theta)[part, None, None]
+        sines = np.sin(theta[part, None, None] + steps / 2)
+        middle = (rows[1:] + rows[:-1]) / 2
+        down = np.diff(rows, axis=0) / steps
+        across = np.diff(middle, axis=1) / np.diff(phi)[:, None] / sines
+        slopes += float((sines * abs(down) ** 2).sum() + (sines * abs(across) ** 2).sum())
+        energy += float((sines * (abs(rows[1:]) ** 2 + abs(rows[:-1]) ** 2)).sum() / 2)
+    return math.sqrt(slopes / energy)

@@ -1,0 +1,152 @@
+"""Amplitude tapers, as real weights whose largest is 1.
+
+A window such as `chebyshev(8, 20)` is for a line; `separable` lays one over any lattice. A
+sidelobe level in dB may be given with either sign.
+"""
+
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaln, j0, jn_zeros
+
+from lobelab import _checks
+from lobelab.errors import InputError
+from lobelab.geometry import Floats, checked_positions
+from lobelab.lattices import even_steps, find_lattice
+
+__all__ = [
+    "binomial",
+    "chebyshev",
+    "circular_taylor",
+    "hamming",
+    "hann",
+    "kaiser",
+    "separable",
+    "taylor",
+    "uniform",
+]
+
+MAX_SIDELOBE_DB = 150
+MAX_NBAR = 50
+
+
+def _count(count: int) -> int:
+    return _checks.element_count(_checks.whole("The number of elements", count))
+
+
+def _attenuation(sidelobe_db: float) -> float:
+    level = abs(_checks.number("The sidelobe level", sidelobe_db))
+    return _checks.number("The sidelobe level, in dB below the peak,", level, 1, MAX_SIDELOBE_DB)
+
+
+@lru_cache(maxsize=16)
+def _scipy_window(count: int, *window: str | float) -> Floats:
+    from scipy.signal import get_window  # This import takes half a second.
+
+    return get_window(window, count, fftbins=False)  # type: ignore[arg-type]
+
+
+def _window(count: int, *window: str | float) -> Floats:
+    values = _scipy_window(_count(count), *window)
+    if not values.any():
+        raise InputError(f"The {window[0]} window is zero at both ends, so it needs 3 elements.")
+    return values / np.abs(values).max()
+
+
+def uniform(count: int) -> Floats:
+    return np.ones(_count(count))
+
+
+def binomial(count: int) -> Floats:
+    """Pascal's coefficients: no sidelobes at half-wave spacing."""
+    steps = np.arange(_count(count))
+    logs = -gammaln(steps + 1) - gammaln(len(steps) - steps)
+    return np.exp(logs - logs.max())
+
+
+def chebyshev(count: int, sidelobe_db: float = 30.0) -> Floats:
+    """Dolph–Chebyshev: all sidelobes at the given level."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "This window is not suitable for spectral analysis")
+        return _window(count, "chebwin", _attenuation(sidelobe_db))
+
+
+def taylor(count: int, sidelobe_db: float = 30.0, nbar: int = 4) -> Floats:
+    """`nbar` − 1 sidelobes near the given level, and the rest falling away."""
+    nbar = _checks.whole("n̄", nbar, 1, MAX_NBAR)
+    return _window(count, "taylor", nbar, _attenuation(sidelobe_db), False)
+
+
+def hamming(count: int) -> Floats:
+    return _window(count, "hamming")
+
+
+def hann(count: int) -> Floats:
+    """The two end elements get zero."""
+    return _window(count, "hann")
+
+
+def kaiser(count: int, beta: float = 3.0) -> Floats:
+    return _window(count, "kaiser", _checks.number("β", beta, 0, 100))
+
+
+def circular_taylor(
+    positions: ArrayLike, sidelobe_db: float = 30.0, nbar: int = 4, *, radius: float | None = None
+) -> Floats:
+    """Taylor's distribution for a circular aperture, by each element's distance from the middle.
+
+    The default `radius` is that of the disc which the elements fill: a little past the farthest.
+    """
+    points = checked_positions(positions)
+    distances = np.linalg.norm(points - points.mean(axis=0), axis=1)
+    if radius is None:
+        filled, farthest = np.sqrt(2 * np.mean(distances**2)), distances.max()
+        radius = np.clip(filled, farthest, farthest * (1 + len(points) ** -0.5)) or 1.0
+    elif _checks.positive("The radius", radius) < distances.max() * (1 - 1e-12):
+        raise InputError(f"The radius {radius:g} leaves out elements {distances.max():g} away.")
+    nbar = _checks.whole("n̄", nbar, 1, MAX_NBAR)
+    a = np.arccosh(10 ** (_attenuation(sidelobe_db) / 20)) / np.pi
+    uniform_nulls = jn_zeros(1, nbar) / np.pi
+    moved = np.hypot(a, np.arange(1, nbar + 1) - 0.5)
+    moved *= uniform_nulls[-1] / moved[-1]
+    weights = np.ones(len(points))
+    for m, null in enumerate(uniform_nulls[:-1]):
+        others = np.delete(uniform_nulls[:-1], m)
+        share = np.prod(1 - (null / moved[:-1]) ** 2) / np.prod(1 - (null / others) ** 2)
+        weights -= share * j0(np.pi * null * distances / radius) / j0(np.pi * null)
+    return weights / np.abs(weights).max()
+
+
+def separable(positions: ArrayLike, window: Callable[[int], ArrayLike]) -> Floats:
+    """The product of `window(count)` along each axis of a lattice, which may have gaps.
+
+    >>> from lobelab import layouts
+    >>> separable(layouts.rectangle(2, 3), binomial).round(6).tolist()
+    [0.5, 1.0, 0.5, 0.5, 1.0, 0.5]
+    """
+    points = checked_positions(positions)
+    weights = np.ones(len(points))
+    for steps in _steps_along_axes(points):
+        weights = weights * np.asarray(window(int(steps.max()) + 1))[steps]
+    return weights
+
+
+def _steps_along_axes(points: Floats) -> list[np.ndarray]:
+    """Counted along x, y and z where the lattice allows, since a triangular one's own axes skew."""
+    size = np.ptp(points, axis=0).max()
+    columns = [column - column.min() for column in points.T if np.ptp(column) > 1e-6 * size]
+    steps = [even_steps(column) for column in columns]
+    found = [step for step in steps if step is not None]
+    if len(found) == len(steps) and np.prod([step.max() + 1.0 for step in found]) <= 8 * len(
+        points
+    ):
+        return found
+    if lattice := find_lattice(points):
+        return list(lattice.indices.T)
+    raise InputError(
+        "This taper runs along the rows of a lattice, and these elements lie on none. "
+        "Use the circular Taylor taper, which goes by the distance from the middle."
+    )

@@ -1,0 +1,87 @@
+"""Where a line or plane lattice repeats its beam."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from lobelab.array import Array
+from lobelab.errors import InputError, LimitError
+from lobelab.geometry import Floats, angles_deg, frame_about, unit_vectors
+from lobelab.lattices import find_lattice
+
+__all__ = ["GratingDiagram", "grating_diagram"]
+
+_REACH = 3.5
+_MOST_LOBES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class GratingDiagram:
+    """The beam and its repeats as (u, v), direction cosines in the plane of the array.
+
+    Those within the unit circle are visible. For a line, u is along it and each repeat is a cone.
+    """
+
+    axes: Floats
+    """(3, 3): the directions of u, of v, and of the normal on the beam's side."""
+    is_line: bool
+    beam: Floats
+    lobes: Floats
+    """(K, 2), the nearest to the origin first."""
+    clear_scan_deg: float | None
+    """How far from broadside the beam can go, in any plane, before a repeat shows."""
+
+    @property
+    def visible(self) -> Floats:
+        """(K, 2): θ and φ in degrees of the repeats that are visible, on the beam's side."""
+        inside = self.lobes[np.linalg.norm(self.lobes, axis=1) <= 1 + 1e-9]
+        height = np.sqrt(np.maximum(1 - (inside**2).sum(axis=1), 0))
+        return np.column_stack(angles_deg(np.column_stack([inside, height]) @ self.axes))
+
+
+def grating_diagram(array: Array) -> GratingDiagram:
+    """The diagram of a line or plane lattice, for the phase slope that steering gave it.
+
+    >>> from lobelab import layouts
+    >>> beam = Array(layouts.rectangle(4, 4, 1.0)).steered(30, 0)
+    >>> grating_diagram(beam).visible.round(6).tolist()
+    [[30.0, 180.0]]
+    """
+    lattice = find_lattice(array.positions)
+    if lattice is None:
+        raise InputError("These elements lie on no lattice, so the beam does not repeat exactly.")
+    if len(lattice.basis) == 3:
+        raise InputError("The diagram is for a line or a plane, and this lattice fills a volume.")
+    axes = _axes(lattice.basis, unit_vectors(*(array.steering or (0, 0))))
+    is_line = len(lattice.basis) == 1
+    reciprocal = np.linalg.pinv(lattice.basis).T @ axes[:2].T
+    beam = axes[:2] @ array._slope * [1, not is_line]
+    reach = max(_REACH, 1.01 * np.linalg.norm(reciprocal, axis=1).max()) + np.linalg.norm(beam)
+    spans = np.ceil(reach * np.linalg.norm(lattice.basis, axis=1))
+    if np.prod(2 * spans + 1) > _MOST_LOBES:
+        raise LimitError("The spacing is so wide that thousands of grating lobes fill the sky.")
+    orders = np.array([m for m in product(*(range(-int(s), int(s) + 1) for s in spans)) if any(m)])
+    steps = orders @ reciprocal
+    nearest = float(np.linalg.norm(steps, axis=1).min())
+    clear = float(np.degrees(np.arcsin(min(nearest - 1, 1)))) if nearest > 1 + 1e-9 else None
+    lobes = beam + steps
+    return GratingDiagram(axes, is_line, beam, lobes[np.argsort(np.hypot(*lobes.T))], clear)
+
+
+def _axes(basis: Floats, aim: Floats) -> Floats:
+    if len(basis) == 1:
+        along = basis[0] / np.linalg.norm(basis[0])
+        along *= np.sign(along[np.abs(along).argmax()])
+        across = aim - (aim @ along) * along
+        size = np.linalg.norm(across)
+        normal = across / size if size > 1e-9 else -frame_about(along)[0]
+        return np.array([along, np.cross(normal, along), normal])
+    normal = np.cross(*basis)
+    normal /= np.linalg.norm(normal)
+    normal *= np.sign(next(h for h in (normal @ aim, *normal[::-1]) if abs(h) > 1e-9))
+    # u and v follow the array's x and y as far as its plane allows.
+    first = np.eye(3)[0 if abs(normal[0]) < 0.9 else 1]
+    along = first - (first @ normal) * normal
+    along /= np.linalg.norm(along)
+    return np.array([along, np.cross(normal, along) * np.sign(normal[2] or 1), normal])

@@ -1,0 +1,47 @@
+"""Designs side by side: which settings set them apart, in words."""
+
+from collections.abc import Sequence
+
+from lobelab.study.array_design import ArrayDesign
+from lobelab.study.settings import Extra, Length, Quantity, Settings
+
+
+def unit_of(setting: object, design: ArrayDesign) -> str:
+    if isinstance(setting, Length):
+        return str(design.unit).replace("wl", "λ")
+    return setting.unit if isinstance(setting, Quantity) else ""
+
+
+def label_of(path: str, group: Settings, name: str, design: ArrayDesign) -> str:
+    """A setting's label, with its owner's where it could be mistaken for another."""
+    label = group.declared()[name].label
+    owner = path.partition(".")[0]
+    if owner in ("element", "thinning", "errors") and owner != path:
+        return f"{owner.capitalize()}: {label[0].lower()}{label[1:]}"
+    return label
+
+
+def _described(design: ArrayDesign) -> dict[str, str]:
+    words = {}
+    for path, group, name in design.applying():
+        setting, value = group.declared()[name], getattr(group, name)
+        if value is False or value in (None, ""):
+            continue
+        if value is True and not isinstance(setting, Extra):
+            text = "on"
+        elif hasattr(setting, "format"):
+            text = f"{setting.format(value)} {unit_of(setting, design)}".replace(" °", "°").strip()
+        else:
+            text = getattr(
+                value, "name", value if isinstance(value, str) else f"#{id(value) % 997}"
+            )
+        words[label_of(path, group, name, design)] = text
+    return words
+
+
+def differences(designs: Sequence[ArrayDesign]) -> dict[str, list[str]]:
+    """For each setting that is not the same in all designs, its value in each, or a dash."""
+    described = [_described(design) for design in designs]
+    labels = dict.fromkeys(label for words in described for label in words)
+    rows = {label: [words.get(label, "–") for words in described] for label in labels}
+    return {label: texts for label, texts in rows.items() if len(set(texts)) > 1}

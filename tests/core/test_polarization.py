@@ -1,0 +1,51 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+import reference
+from lobelab import Array, elements, layouts
+from lobelab.polarization import COMPONENTS
+
+
+def alone(element):
+    return Array([[0, 0, 0]], element=element)
+
+
+@pytest.mark.parametrize("pair", [("theta", "phi"), ("x", "y"), ("rhcp", "lhcp")])
+@pytest.mark.parametrize("element", [elements.Patch(), elements.Cosine(1)], ids=str)
+def test_each_pair_of_components_adds_up_to_the_total(pair, element):
+    array = Array(*reference.scattered(0), element, Rotation.random(7, rng=0))
+    theta, phi = [0, 50, 120, 180], [30, 100, 250, 70]
+    total = sum(10 ** (array.directivity_dbi(theta, phi, name) / 10) for name in pair)
+    assert total == pytest.approx(10 ** (array.directivity_dbi(theta, phi) / 10))
+
+
+def test_a_turnstile_is_right_handed_above_left_handed_below_and_linear_between():
+    turnstile = alone(elements.CrossedDipoles(1e-5))
+    assert turnstile.directivity_dbi([0, 180], 0, "rhcp") == pytest.approx([1.760913, -math.inf])
+    assert turnstile.directivity_dbi([0, 180], 0, "lhcp") == pytest.approx([-math.inf, 1.760913])
+    ratios = turnstile.axial_ratio_db([0, 60, 90], 20)
+    assert ratios == pytest.approx([0, 20 * math.log10(2), math.inf], abs=1e-8)
+
+
+def test_a_patch_has_no_cross_polarization_in_its_principal_planes():
+    patch = alone(elements.Patch())
+    assert patch.directivity_dbi(40, [0, 90], "y").tolist() == [-math.inf] * 2
+    ratio = patch.directivity_dbi(40, 45, "y") - patch.directivity_dbi(40, 45, "x")
+    assert ratio == pytest.approx(20 * math.log10(math.tan(math.radians(20)) ** 2))
+
+
+@pytest.mark.parametrize("name", COMPONENTS)
+def test_a_scalar_element_takes_the_polarization_that_it_is_given(name):
+    array = alone(elements.Isotropic(polarization=name))
+    assert array.directivity_dbi([0, 70, 180], 123, name) == pytest.approx([0, 0, 0], abs=1e-12)
+
+
+def test_sequential_rotation_makes_circular_from_linear():
+    spin = np.array([0, 90, 270, 180])
+    weights = np.exp(-1j * np.radians(spin))
+    array = Array(layouts.rectangle(2, 2), weights, elements.Patch(), layouts.facing(0, 0, spin))
+    assert array.axial_ratio_db(0, 0) == pytest.approx(0, abs=1e-9)
+    assert array.directivity_dbi(0, 0, "rhcp") == pytest.approx(array.directivity_dbi(0, 0))
