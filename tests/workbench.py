@@ -43,6 +43,18 @@ class Workbench:
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+
+    def element(self, title):
+        self.tab("Element")
+        self.choose(element=title)
+        self.tab("Layout")
+
+    def example(self, title):
+        self.press("Examples")
+        self.page.get_by_role("menuitem", name=title).click()
+
     def upload(self, name, content):
         file = {"name": name, "mimeType": "text/plain", "buffer": content}
         self.page.locator("input[type=file]").set_input_files(file)
@@ -57,3 +69,32 @@ class Workbench:
     def wait_for_plotly(self, name, condition):
         plot = self.plot(name).locator(".js-plotly-plot").element_handle()
         self.page.wait_for_function(f"plot => {condition}", arg=plot)
+
+    def bokeh(self, name, expression):
+        """A JavaScript `expression` of the `view` of a Bokeh figure."""
+        script = (
+            f"el => (view => {expression})([...Bokeh.index.all_views()].find(v => v.el === el))"
+        )
+        return self.plot(name).locator(".bk-Figure").evaluate(script)
+
+    def pixel(self, name, point):
+        """Where on the page a Bokeh figure has the data `point`."""
+        corner = self.plot(name).locator(".bk-Figure").bounding_box()
+        x, y = self.bokeh(
+            name, "[view.frame.x_scale.compute({}), view.frame.y_scale.compute({})]".format(*point)
+        )
+        return corner["x"] + x, corner["y"] + y
+
+    def curves(self, name):
+        """The (x, y) of each line of a plot, by its name."""
+        data = "view.model.renderers[0].data_source.data"
+        lines = f"{data}.name.map((name, i) => [name, [[...{data}.xs[i]], [...{data}.ys[i]]]])"
+        return dict(self.bokeh(name, lines))
+
+    def paste(self, field, text):
+        field.evaluate(
+            "(el, text) => { const clipboardData = new DataTransfer();"
+            " clipboardData.setData('text/plain', text);"
+            " el.dispatchEvent(new ClipboardEvent('paste', {clipboardData, cancelable: true})) }",
+            text,
+        )

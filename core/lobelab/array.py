@@ -258,7 +258,8 @@ class Array:
         if _checks.one_of("component", component, ("total", *polarization.COMPONENTS)) == "total":
             directivity = self._directivity(unit_vectors(theta, phi), 1e-12)
         else:
-            directivity = abs(polarization.component(*self.field(theta, phi), phi, component)) ** 2
+            part = polarization.component(*self.field(theta, phi), phi, component)
+            directivity = part.real**2 + part.imag**2
         return _plain(decibels(directivity))
 
     def field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:

@@ -234,7 +234,9 @@ def moved(
 ) -> tuple[Floats, Rotation]:
     """A layout turned about the origin, its elements with it, and then shifted."""
     rotation = Rotation.identity() if rotation is None else rotation
-    turned = checked_positions(positions) @ rotation.as_matrix().T + checked_positions(np.array([shift]))
+    turned = checked_positions(positions) @ rotation.as_matrix().T + checked_positions(
+        np.array([shift])
+    )
     return turned, rotation if orientations is None else rotation * orientations
 
 

@@ -6,7 +6,7 @@ import holoviews as hv
 import panel as pn
 import panel_material_ui as pmui
 
-from lobelab_dashboard.pages.array_page import ArrayPage
+from lobelab_dashboard.pages.array.page import ArrayPage
 from lobelab_dashboard.plots.style import ACCENT
 
 hv.extension("bokeh")
@@ -30,15 +30,16 @@ def create_app() -> Any:
     shell = pmui.Page(
         title="lobelab",
         site_url="",
+        header=[page.header],
         sidebar=[page.sidebar],
         main=[page.main],
-        sidebar_width=300,
+        sidebar_width=310,
         theme_config=_THEME,
         busy_indicator=None,
         sx=_FRAME,
     )
-    page.plots.settings.dark = shell.dark_theme
-    shell.param.watch(lambda event: setattr(page.plots.settings, "dark", event.new), "dark_theme")
+    page.plot_settings.dark = shell.dark_theme
+    shell.param.watch(lambda event: setattr(page.plot_settings, "dark", event.new), "dark_theme")
     pn.state.on_session_destroyed(lambda _: page.close())
     pn.state.onload(page.compute)
     return shell

@@ -23,14 +23,17 @@ def test_it_opens_on_an_example_that_fits_a_small_screen(bench, address):
 
 
 def test_controls_change_the_numbers(bench):
-    bench.choose(layout="Line", element="Isotropic")
+    bench.element("Isotropic")
+    bench.choose(layout="Line")
     bench.type(count=15, steer_theta=0, steer_phi=0)
     bench.shows(10 * math.log10(15))
     expect(bench.readout("Sidelobe level")).to_have_text("−13.13 dB")
     expect(bench.readout("Beamwidths")).to_have_text("6.78° × none")
     expect(bench.control("count_x")).to_have_count(0)
 
-    bench.choose(layout="Costa and Abrão's ten elements", element="Sine-cosine (u, v)")
+    bench.choose(layout="Costa and Abrão's ten elements")
+    bench.tab("Element")
+    bench.choose(element="Sine-cosine (u, v)")
     bench.toggle("observe")
     bench.type(u=2, v=3, observe_theta=101.44, observe_phi=267.75)
     bench.shows(-15.108285772)
@@ -39,7 +42,7 @@ def test_controls_change_the_numbers(bench):
 
 
 def test_results_follow_a_drag_and_end_on_its_last_value(bench):
-    bench.choose(element="Isotropic")
+    bench.element("Isotropic")
     bench.type(steer_phi=0)
     mouse, where = bench.page.mouse, bench.readout("Directivity", "detail")
     handle = bench.control("steer_theta").locator(".MuiSlider-thumb").bounding_box()
@@ -70,7 +73,7 @@ def test_the_3d_pattern_keeps_its_camera_and_reaches_a_narrow_beam(bench):
     turned = bench.plotly("pattern", EYE)
     assert turned != pytest.approx(first, abs=0.05)
 
-    bench.choose(layout="Random disc", element="Isotropic")
+    bench.choose(layout="Random disc")
     bench.type(radius=30, steer_theta=30.5, steer_phi=45.5, count=1024, range_db=25)
     expect(bench.page.locator(".status")).to_contain_text("1,024")
     peak = float(bench.readout("Peak").inner_text().split()[0])
@@ -86,21 +89,15 @@ def test_the_3d_pattern_keeps_its_camera_and_reaches_a_narrow_beam(bench):
 def test_a_click_on_the_map_steers_the_beam(bench, projection, point, theta, phi):
     bench.press(projection)
     bench.page.wait_for_timeout(2000)
-    frame = bench.plot("map").locator(".bk-Figure")
-    x, y = frame.evaluate(
-        "(el, [x, y]) => { const view = [...Bokeh.index.all_views()].find(view => view.el === el),"
-        " frame = view.frame;"
-        " return [frame.x_scale.compute(x), frame.y_scale.compute(y)] }",
-        point,
-    )
-    frame.click(position={"x": x, "y": y})
+    bench.page.mouse.click(*bench.pixel("map", point))
     expect(bench.box("steer_phi")).not_to_have_value("60")
     steered = [float(bench.box(name).input_value()) for name in ("steer_theta", "steer_phi")]
     assert steered == pytest.approx([theta, phi], abs=2)
 
 
 def test_millimeters_stay_when_the_frequency_changes(bench):
-    bench.choose(layout="Line", element="Isotropic", unit="Millimeters")
+    bench.element("Isotropic")
+    bench.choose(layout="Line", unit="Millimeters")
     bench.type(count=10, steer_theta=0, frequency="2.99792458 GHz", spacing=25)
     bench.shows(7.131552)
     bench.type(frequency="5.99584916 GHz")
@@ -124,7 +121,7 @@ def test_an_uploaded_file_is_analyzed_and_a_broken_one_changes_nothing(bench):
     rows = (f"{50 * x};{50 * y}" for x in range(32) for y in range(32))
     bench.upload("<b>panel.csv", "\n".join(["x_mm;y_mm", *rows]).encode())
     expect(bench.page.locator(".upload")).to_contain_text("<b>panel.csv: 1,024 elements")
-    bench.choose(element="Isotropic")
+    bench.element("Isotropic")
     bench.type(frequency="2.99792458GHz", steer_theta=0)
     bench.shows(31.980655349)
     bench.upload("broken.csv", b"x,y\n0,0\n1,<i>oops")

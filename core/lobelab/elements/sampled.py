@@ -47,19 +47,21 @@ class Sampled(Element):
         if math.prod(shape) > MAX_SAMPLES:
             raise LimitError(f"{math.prod(shape):,} samples are past the limit of {MAX_SAMPLES:,}.")
         _check_coverage(theta, phi)
+        once = phi < phi[0] + 360 - 1e-6
+        given = (e_theta,) if e_phi is None else (e_theta, e_phi)
+        phi, parts = phi[once], np.array([_checked_values(part, shape)[:, once] for part in given])
         if e_phi is None:
             self.polarization = polarization
-            values = _checked_values(e_theta, shape)[..., None]
+            values = parts[0, ..., None]
         else:
             # Unlike the θ̂ and φ̂ parts, x, y and z are smooth across the poles.
-            parts = _checked_values(e_theta, shape), _checked_values(e_phi, shape)
-            values = components._to_vectors(*parts, theta[:, None], phi)
+            phi, parts = _more_cuts(phi, parts)
+            values = components._to_vectors(parts[0], parts[1], theta[:, None], phi)
         self.__post_init__()
         if not values.any():
             raise InputError("The sampled pattern is zero everywhere.")
-        once = phi < phi[0] + 360 - 1e-6
-        self._theta, self._phi = np.radians(theta), np.radians(np.append(phi[once], phi[0] + 360))
-        values = np.concatenate([values[:, once], values[:, :1]], axis=1)
+        self._theta, self._phi = np.radians(theta), np.radians(np.append(phi, phi[0] + 360))
+        values = np.concatenate([values, values[:, :1]], axis=1)
         self._lobe_size = _steepness(self._theta, self._phi, values) / 1.5
         real = np.ascontiguousarray(values).view(float)
         by_phi = make_interp_spline(self._phi, real, bc_type="periodic", axis=1)
@@ -174,6 +176,18 @@ def _checked_values(values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
     if not (np.abs(field) < 1e100).all():
         raise InputError("The pattern's samples must be finite.")
     return field
+
+
+def _more_cuts(phi: Floats, parts: np.ndarray) -> tuple[Floats, np.ndarray]:
+    """A few even cuts, filled in by their Fourier series: x, y and z turn too fast for a spline."""
+    steps = np.diff(phi, append=phi[0] + 360)
+    if steps[0] <= 5 or np.ptp(steps) > 1e-6:
+        return phi, parts
+    finer = np.arange(120) * 3.0
+    orders = np.fft.fftfreq(len(phi), 1 / len(phi)).round()[:, None]
+    turns = orders * np.radians(finer)
+    waves = np.where(2 * np.abs(orders) == len(phi), np.cos(turns), np.exp(1j * turns))
+    return phi[0] + finer, np.fft.fft(parts) @ waves / len(phi)
 
 
 def _steepness(theta: Floats, phi: Floats, values: np.ndarray) -> float:

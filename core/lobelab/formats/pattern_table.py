@@ -6,7 +6,7 @@ from lobelab.elements import Sampled
 from lobelab.elements.sampled import MAX_SAMPLES
 from lobelab.errors import InputError, LimitError
 from lobelab.formats import cells as text_cells
-from lobelab.formats.cells import checked_number, split_cells
+from lobelab.formats.cells import checked_number, is_number, split_cells
 from lobelab.formats.columns import words_of
 from lobelab.formats.layout_table import check_size
 from lobelab.geometry import Floats
@@ -38,7 +38,9 @@ def read_pattern(data: bytes, name: str = "The table") -> Sampled:
     rows = text_cells.rows_of(text_cells.decode(data, name), name)
     if len(rows) > MAX_SAMPLES:
         raise LimitError(f"{name} has more rows than the limit of {MAX_SAMPLES:,}.")
-    delimiter = text_cells.find_delimiter(rows) if rows else ","
+    if len(rows) < 2:
+        raise InputError(f"{name} holds no pattern. {_FORMS}")
+    delimiter = text_cells.find_delimiter(rows)
     for header in rows[:1000]:
         names = split_cells(header.text.lstrip("#%/! "), delimiter)
         places = {_role(cell): index for index, cell in enumerate(names)}
@@ -51,6 +53,8 @@ def read_pattern(data: bytes, name: str = "The table") -> Sampled:
         for row in rows
         if row.line > header.line and not row.is_comment
     ]
+    if body and all(_role(cell) in ("", "db") and not is_number(cell) for cell in body[0][1]):
+        del body[0]  # It only repeats the units.
     mark = text_cells.decimal_mark([cell for _, cells in body[:5000] for cell in cells], delimiter)
 
     def column(role: str) -> Floats:

@@ -83,8 +83,12 @@ class Lunes:
         turns = (
             np.ones((len(one), 1, 1)) if self._element._is_scalar else one.swapaxes(1, 2) @ other
         )
-        ours, theirs = (np.ascontiguousarray(local_fields(self._element, r, columns)) for r in (one, other))
-        _fill(self._positions, self._edges, first, second, turns, ours, theirs, areas, columns, matrix)
+        ours, theirs = (
+            np.ascontiguousarray(local_fields(self._element, r, columns)) for r in (one, other)
+        )
+        _fill(
+            self._positions, self._edges, first, second, turns, ours, theirs, areas, columns, matrix
+        )
 
 
 def _frames(between: Floats, apart: Floats, fallback: Floats) -> Floats:

@@ -1,32 +1,39 @@
-"""A column of controls that shows only the settings that apply."""
+"""Columns of controls that show only the settings that apply."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
 
-from lobelab.study.settings import Part, Settings
-from lobelab_dashboard.controls.inputs import WIDE, Control, control_for
+from lobelab.study.settings import Settings
+from lobelab_dashboard.controls.inputs import Control, control_for
+from lobelab_dashboard.controls.widgets import WIDE
 
 
 class Form:
-    """Controls for `settings`, each made when it is first needed."""
+    """Controls for `settings`, each made when it is first needed.
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    `extras` puts other views right under the controls of those names.
+    """
+
+    def __init__(self, settings: Settings, extras: dict[str, Any] | None = None) -> None:
+        self._settings, self._extras = settings, extras or {}
         self._controls: dict[tuple[int, str], Control] = {}
-        self._columns: list[tuple[Any, Sequence[str], dict[str, Any]]] = []
+        self._columns: dict[Any, Sequence[str]] = {}
         self._last_edit: tuple[int, str] | None = None
         self._blamed: tuple[Control, str] | None = None
         self._visible: list[Control] = []
         settings.on_change(self._changed)
 
-    def column(self, names: Sequence[str], extras: dict[str, Any] | None = None) -> Any:
-        """A view of the named settings. `extras` puts other views right under some of them."""
+    def column(self, names: Sequence[str]) -> Any:
         view = pn.Column(**WIDE)
-        self._columns.append((view, names, extras or {}))
-        self._arrange()
+        self.fill(view, names)
         return view
+
+    def fill(self, view: Any, names: Sequence[str]) -> None:
+        """Show the named settings in a view from `column`."""
+        self._columns[view] = names
+        self._arrange()
 
     def blame(self, message: str) -> None:
         """Show why the settings fail, beside the control whose edit made them fail."""
@@ -44,29 +51,22 @@ class Form:
             self._blamed = None
 
     def _changed(self, *events: Any) -> None:
-        self._last_edit = id(events[-1].obj), events[-1].name
+        self._last_edit = (id(events[-1].obj), events[-1].name) if events else None
         self._arrange()
 
     def _arrange(self) -> None:
         self._visible = []
-        for view, names, extras in self._columns:
+        for view, names in self._columns.items():
             wanted = []
-            for control in self._applying(self._settings, names):
-                self._visible.append(control)
-                wanted.append(control.view)
-                if control.group is self._settings and control.name in extras:
-                    wanted.append(extras[control.name])
+            for path, group, name in self._settings.applying(names):
+                if (group.declared()[name].precedence or 0) < 0:
+                    continue
+                key = id(group), name
+                if key not in self._controls:
+                    self._controls[key] = control_for(group, name, self._settings)
+                self._visible.append(self._controls[key])
+                wanted.append(self._controls[key].view)
+                if path in self._extras:
+                    wanted.append(self._extras[path])
             if wanted != view.objects:
                 view.objects = wanted
-
-    def _applying(self, group: Settings, names: Sequence[str]) -> Iterator[Control]:
-        declared = group.declared()
-        for name in names:
-            if not group.applies(name) or (declared[name].precedence or 0) < 0:
-                continue
-            key = id(group), name
-            if key not in self._controls:
-                self._controls[key] = control_for(group, name, self._settings)
-            yield self._controls[key]
-            if isinstance(declared[name], Part):
-                yield from self._applying(group.part(name), list(group.part(name).declared()))

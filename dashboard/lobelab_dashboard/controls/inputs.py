@@ -1,6 +1,5 @@
 """One control for each kind of setting."""
 
-import html
 import math
 from typing import Any
 
@@ -10,27 +9,17 @@ import param
 
 from lobelab.errors import InputError
 from lobelab.geometry import wavelengths_per_unit
-from lobelab.study.settings import Choice, Count, Frequency, Length, Quantity, Settings
-
-WIDE = {"sizing_mode": "stretch_width", "margin": 0}
-_FIELD = {
-    "& .MuiInputBase-input": {"fontSize": 14, "py": "6px"},
-    "& .MuiSelect-select": {"fontSize": 14, "py": "6px"},
-}
-
-
-class Message(pn.pane.HTML):
-    """A line of plain text that takes no room while it is empty."""
-
-    def __init__(self, kind: str = "error", **params: Any) -> None:
-        color = "var(--mui-palette-error-main)" if kind == "error" else "inherit"
-        styles = {"color": color, "font-size": "12.5px", "overflow-wrap": "anywhere"}
-        super().__init__(visible=False, styles=styles, css_classes=[kind], **WIDE | params)
-        self._role = "alert" if kind == "error" else "status"
-
-    def say(self, text: str) -> None:
-        escaped = html.escape(text).replace("\n", "<br>")
-        self.param.update(object=f'<div role="{self._role}">{escaped}</div>', visible=bool(text))
+from lobelab.study.settings import (
+    Choice,
+    Count,
+    Directions,
+    Extra,
+    Frequency,
+    Length,
+    Quantity,
+    Settings,
+)
+from lobelab_dashboard.controls.widgets import WIDE, Message, segments, select, switch, text_box
 
 
 class Control:
@@ -40,12 +29,12 @@ class Control:
         self.group, self.name = group, name
         self.setting = group.declared()[name]
         self.message = Message(margin=(3, 0, 0, 2))
-        self._showing = False
+        self._showing, self.spacing = False, 6
         self.view = pn.Column(
             self._widgets(),
             self.message,
             css_classes=[f"control-{name}"],
-            **WIDE | {"margin": (6, 0)},
+            **WIDE | {"margin": (self.spacing, 0)},
         )
         group.param.watch(self.refresh, name)
         self.refresh()
@@ -62,16 +51,13 @@ class Control:
             setattr(self.group, self.name, value)
 
     def _widgets(self) -> Any:
-        options = {"label": self.setting.label, **WIDE}
-        if isinstance(self.setting, Choice):
-            titled = dict(self.setting.names)
-            self.widget = pmui.Select(options=titled, size="small", sx=_FIELD, **options)
-        elif isinstance(self.setting, param.Boolean):
-            label = {"& .MuiFormControlLabel-label": {"fontSize": 14}, "ml": 0}
-            self.widget = pmui.Switch(size="small", sx=label, **options)
+        if isinstance(self.setting, param.Boolean | Extra):
+            self.widget = switch(self.setting.label, **WIDE)
+            self.spacing = 0
+        elif isinstance(self.setting, Choice):
+            self.widget = select(self.setting.label, dict(self.setting.names), **WIDE)
         else:
-            hint = self.setting.doc
-            self.widget = pmui.TextInput(size="small", placeholder=hint, sx=_FIELD, **options)
+            self.widget = text_box(self.setting.label, placeholder=self.setting.doc, **WIDE)
         self.widget.param.watch(lambda event: self._set(event.new), "value")
         return self.widget
 
@@ -79,24 +65,16 @@ class Control:
         self.widget.value = value
 
 
-class NumberControl(Control):
-    """A box to type in and a slider. A typed value may lie past the slider's ends."""
+class TextControl(Control):
+    """A box to type in. What cannot be parsed stays there, with the cause, and changes nothing."""
 
     def _widgets(self) -> Any:
-        self.box = pmui.TextInput(size="small", width=124, margin=0, sx=_FIELD)
-        self.slider = pmui.FloatSlider(
-            label=self.setting.label,
-            show_value=False,
-            size="small",
-            tooltips=False,
-            align="center",
-            sx={"& .MuiFormLabel-root": {"display": "none"}},
-            **WIDE | {"margin": (0, 0, 0, 10)},
-        )
-        self._dragging = False
+        return self._box(**WIDE)
+
+    def _box(self, **size: Any) -> Any:
+        self.box = text_box("", **size)
         self.box.param.watch(self._typed, "value")
-        self.slider.param.watch(self._dragged, "value")
-        return pn.Row(self.box, self.slider, **WIDE)
+        return self.box
 
     def _typed(self, event: Any) -> None:
         if self._showing:
@@ -110,6 +88,35 @@ class NumberControl(Control):
             self._set(value)
             self.refresh()
 
+    def _show(self, value: Any) -> None:
+        text = self.setting.format(value)
+        if self.box.error_state:
+            self.message.say("")
+        label = f"{self.setting.label} ({self._unit})" if self._unit else self.setting.label
+        self.box.param.update(value=text, value_input=text, error_state=False, label=label)
+
+    @property
+    def _unit(self) -> str:
+        return getattr(self.setting, "unit", "")
+
+
+class NumberControl(TextControl):
+    """A box and a slider. A typed value may lie past the slider's ends."""
+
+    def _widgets(self) -> Any:
+        self.slider = pmui.FloatSlider(
+            label=self.setting.label,
+            show_value=False,
+            size="small",
+            tooltips=False,
+            align="center",
+            sx={"& .MuiFormLabel-root": {"display": "none"}},
+            **WIDE | {"margin": (0, 0, 0, 10)},
+        )
+        self._dragging = False
+        self.slider.param.watch(self._dragged, "value")
+        return pn.Row(self._box(width=134, margin=0), self.slider, **WIDE)
+
     def _dragged(self, event: Any) -> None:
         if self._showing:
             return
@@ -121,11 +128,7 @@ class NumberControl(Control):
             self._dragging = False
 
     def _show(self, value: float) -> None:
-        text = self.setting.format(value)
-        if self.box.error_state:
-            self.message.say("")
-        label = f"{self.setting.label} ({self._unit})" if self._unit else self.setting.label
-        self.box.param.update(value=text, value_input=text, error_state=False, label=label)
+        super()._show(value)
         if not self._dragging:  # An echo would pull the handle back from under the pointer.
             start, end, step = self._range
             position = self._to_slider(value)
@@ -135,10 +138,6 @@ class NumberControl(Control):
                 step=step,
                 value=position,
             )
-
-    @property
-    def _unit(self) -> str:
-        return self.setting.unit
 
     @property
     def _range(self) -> tuple[float, float, float]:
@@ -185,4 +184,16 @@ def control_for(group: Settings, name: str, root: Settings) -> Control:
         return LengthControl(group, name, root)
     if isinstance(setting, Frequency):
         return FrequencyControl(group, name)
+    if isinstance(setting, Directions):
+        return TextControl(group, name)
     return (NumberControl if isinstance(setting, Quantity) else Control)(group, name)
+
+
+def segments_for(group: Settings, name: str) -> Any:
+    """A `Choice` as small buttons, for the corner of a plot."""
+    buttons = segments(
+        dict(group.declared()[name].names), lambda value: setattr(group, name, value)
+    )
+    buttons.value = getattr(group, name)
+    group.param.watch(lambda event: setattr(buttons, "value", event.new), name)
+    return buttons

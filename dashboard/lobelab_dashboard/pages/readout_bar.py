@@ -15,7 +15,11 @@ _STYLE = """
 .tile:first-child .value {
   font-size: 32px; font-weight: 500; color: var(--mui-palette-primary-main);
 }
-.status { font-size: 12.5px; line-height: 17px; min-height: 17px; margin-top: 4px; }
+.further { display: flex; flex-wrap: wrap; gap: 0 18px; margin-top: 5px; min-height: 18px; }
+.further div { font-size: 12.5px; line-height: 18px; white-space: nowrap; }
+.further .label { font-size: inherit; }
+.further .value { font-size: inherit; line-height: inherit; font-weight: 500; }
+.status { font-size: 12.5px; line-height: 17px; min-height: 17px; margin-top: 1px; }
 .status span { opacity: .75; }
 .status b { font-weight: 500; color: var(--mui-palette-warning-main); }
 """
@@ -27,6 +31,7 @@ class ReadoutBar:
     def __init__(self, labels: list[str]) -> None:
         self._readouts = {label: Readout(label, "…") for label in labels}
         self._stale = set(labels)
+        self._further: list[Readout] = []
         self._status, self._warnings = "Starting the engine…", ""
         self.view = LiveHTML(
             stylesheets=[_STYLE],
@@ -45,7 +50,8 @@ class ReadoutBar:
     def dim(self) -> None:
         self._stale = set(self._readouts)
 
-    def describe(self, status: str, warnings: list[str]) -> None:
+    def describe(self, further: list[Readout], status: str, warnings: list[str]) -> None:
+        self._further = further
         self._status, self._warnings = status, " ".join(warnings)
 
     def warn(self, warning: str) -> None:
@@ -59,5 +65,13 @@ class ReadoutBar:
             f'<div class="detail">{escape(r.detail)}</div></div>'
             for label, r in self._readouts.items()
         )
+        further = "".join(
+            f'<div data-readout="{escape(r.label)}"><span class="label">{escape(r.label)}</span> '
+            f'<span class="value">{escape(r.value)}</span></div>'
+            for r in self._further
+        )
         status = f"<span>{escape(self._status)}</span> <b>{escape(self._warnings)}</b>"
-        self.view.html = f'<div class="bar">{tiles}</div><div class="status">{status}</div>'
+        self.view.html = (
+            f'<div class="bar">{tiles}</div><div class="further">{further}</div>'
+            f'<div class="status">{status}</div>'
+        )

@@ -1,6 +1,7 @@
 """The Cartesian cuts and the map, as HoloViews elements."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import holoviews as hv
@@ -8,8 +9,9 @@ import numpy as np
 from bokeh.models import CustomJS, FixedTicker, HoverTool
 
 from lobelab.geometry import Floats, angles_deg, unit_vectors
+from lobelab.grating import GratingDiagram
 from lobelab_dashboard.plots.samples import Cut
-from lobelab_dashboard.plots.style import CUT_COLORS, CUT_NAMES, MARK, Scale
+from lobelab_dashboard.plots.style import CLEAR, CUT_COLORS, CUT_NAMES, DESIGN_COLORS, MARK, Scale
 
 _FRAME = {
     "responsive": True,
@@ -28,7 +30,7 @@ def cartesian_cuts(cuts: tuple[Cut, Cut], scale: Scale, span_deg: float) -> Any:
         "angle", label="Angle from the beam", unit="°", range=(-span_deg, span_deg)
     )
     level = hv.Dimension(
-        "level", label="Directivity", unit="dBi", range=(scale.floor, scale.top + 2)
+        "level", label=scale.label, unit=scale.unit, range=(scale.floor, scale.top + 2)
     )
     curves = [
         hv.Curve(
@@ -37,7 +39,7 @@ def cartesian_cuts(cuts: tuple[Cut, Cut], scale: Scale, span_deg: float) -> Any:
             color=color,
             line_width=1.6,
             framewise=True,
-            hover_tooltips=[("angle", "@angle{0.000}°"), (name, "@level{0.00} dBi")],
+            hover_tooltips=[("angle", "@angle{0.000}°"), (name, "@level{0.00} " + scale.unit)],
         )
         for cut, name, color in zip(cuts, CUT_NAMES, CUT_COLORS, strict=True)
     ]
@@ -65,6 +67,7 @@ def once(prepare: Callable[[Any], None]) -> Callable[[Any, Any], None]:
 def keep_square(figure: Any) -> None:
     """Widen the x axis with the frame, so that a circle stays a circle in a card of any shape."""
     code = """
+    if (plot.properties.inner_width.is_unset || plot.properties.inner_height.is_unset) return
     const middle = (plot.x_range.start + plot.x_range.end) / 2
     const half = (plot.y_range.end - plot.y_range.start) * plot.inner_width / plot.inner_height / 2
     if (half > 0 && half < Infinity) {
@@ -72,8 +75,9 @@ def keep_square(figure: Any) -> None:
       plot.x_range.setv({start, end, reset_start: start, reset_end: end})
     }
     """
-    for side in ("inner_width", "inner_height"):
-        figure.js_on_change(side, CustomJS(args={"plot": figure}, code=code))
+    square = CustomJS(args={"plot": figure}, code=code)
+    for model, name in ((figure, "inner_width"), (figure, "inner_height"), (figure.y_range, "end")):
+        model.js_on_change(name, square)
 
 
 def pattern_map(
@@ -110,13 +114,14 @@ def pattern_map(
             "yticks": FixedTicker(ticks=list(range(0, 181, 45))),
         }
     levels = np.maximum(image[::-1], scale.floor).astype(np.float32)
-    picture = hv.Image(levels, axes, "dBi", bounds=bounds).opts(
+    picture = hv.Image(levels, axes, "level", bounds=bounds).opts(
         cmap="viridis",
         clim=(scale.floor, scale.top),
         colorbar=True,
-        clabel="dBi",
+        clabel=scale.unit,
         colorbar_opts={"width": 10, "title_text_font_style": "normal", "bar_line_alpha": 0},
-        tools=[HoverTool(tooltips=[*tips, ("level", "@image{0.0} dBi")])],
+        tools=[HoverTool(tooltips=[*tips, ("level", "@image{0.0} " + scale.unit)])],
+        clipping_colors={"NaN": CLEAR},
         **shape,
     )
     cross = hv.Points([mark], axes).opts(
@@ -135,3 +140,69 @@ def direction_on_map(
         return None
     theta, phi = angles_deg([x, y, (1 if upper else -1) * np.sqrt(1 - x * x - y * y)])
     return float(theta), float(phi)
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    color: str
+    x: Floats
+    y: Floats
+    dashed: bool = False
+
+
+def curves(
+    lines: Sequence[Curve], across: tuple[str, float, float], up: tuple[str, float, float]
+) -> Any:
+    """Lines as one element, which a stream updates fast. Each axis is (label, from, to)."""
+    axes = [
+        hv.Dimension(name, label=label, range=(low, high))
+        for name, (label, low, high) in (("x", across), ("y", up))
+    ]
+    blank = [Curve("", CLEAR, np.full(2, np.nan), np.full(2, np.nan))]
+    paths = [
+        {"x": line.x, "y": line.y, "name": line.name, "color": line.color}
+        | {"dash": "dashed" if line.dashed else "solid"}
+        for line in reversed([line for line in lines if len(line.x) > 1] or blank)
+    ]
+    tips = [("", "@name"), (across[0], "$snap_x{%.5g}"), (up[0], "$snap_y{0.000}")]
+    hover = HoverTool(tooltips=tips, formatters={"$snap_x": "printf"}, line_policy="nearest")
+    return hv.Contours(paths, axes, ["name", "color", "dash"]).opts(
+        color="color",
+        line_dash="dash",
+        line_width=1.8,
+        show_grid=True,
+        show_legend=False,
+        framewise=True,
+        tools=[hover],
+        toolbar="right",
+        **_FRAME,
+    )
+
+
+def grating_lobes(diagram: GratingDiagram, reach: float) -> Any:
+    """The visible circle, the beam, and its repeats: red where they can be seen."""
+    names = ("u, along the line", "v") if diagram.is_line else ("u", "v")
+    axes = [
+        hv.Dimension(axis, label=name, range=(-reach, reach))
+        for axis, name in zip("uv", names, strict=True)
+    ]
+    seen = np.linalg.norm(diagram.lobes, axis=1) <= 1 + 1e-9
+    points = np.vstack([diagram.lobes, diagram.beam])
+    colors = [*np.where(seen, MARK, DESIGN_COLORS[-1]).tolist(), DESIGN_COLORS[0]]
+    turn = np.linspace(0, 2 * np.pi, 181)
+    circle = hv.Polygons([np.column_stack([np.cos(turn), np.sin(turn)])], axes).opts(
+        fill_color=DESIGN_COLORS[0], fill_alpha=0.08, line_color=DESIGN_COLORS[0]
+    )
+    # The repeats of a line are cones, which cross the diagram as straight lines.
+    half = reach * diagram.is_line
+    ends = points[:, 0], points[:, 1] - half, points[:, 0], points[:, 1] + half, colors
+    cones = hv.Segments(ends, [*axes, "u2", "v2"], "color").opts(
+        color="color", line_width=2, apply_ranges=False
+    )
+    marks = hv.Points((*points.T, colors), axes, "color").opts(
+        color="color", size=11, hover_tooltips=[("u", "@u{0.000}"), ("v", "@v{0.000}")]
+    )
+    return (circle * cones * marks).opts(
+        show_grid=True, toolbar="right", hooks=[once(keep_square)], **_FRAME
+    )

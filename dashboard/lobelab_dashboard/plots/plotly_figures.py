@@ -47,11 +47,18 @@ def _xyz(points: Floats) -> dict[str, np.ndarray]:
     return {name: _small(points[..., axis]) for axis, name in enumerate("xyz")}
 
 
-def pattern_3d(surface: Surface, scale: Scale, observed: tuple[float, float], dark: bool) -> Figure:
-    """The radius is the level above the floor of the scale."""
-    levels = np.maximum(surface.levels, scale.floor)
-    radius = (levels - scale.floor) / (scale.top - scale.floor)
+def pattern_3d(
+    surface: Surface,
+    scale: Scale,
+    observed: tuple[float, float],
+    dark: bool,
+    paint: tuple[Floats, Scale] | None = None,
+) -> Figure:
+    """The radius is the level above the floor of the scale, and so is the color without `paint`."""
+    radius = np.maximum(surface.levels - scale.floor, 0) / (scale.top - scale.floor)
     points = surface.directions * radius[..., None]
+    levels, scale = paint or (surface.levels, scale)
+    levels = np.fmax(levels, scale.floor)
     body = {
         "type": "surface",
         **_xyz(points),
@@ -59,8 +66,8 @@ def pattern_3d(surface: Surface, scale: Scale, observed: tuple[float, float], da
         "cmin": scale.floor,
         "cmax": scale.top,
         "colorscale": "Viridis",
-        "colorbar": _colorbar("dBi"),
-        "hovertemplate": "%{surfacecolor:.1f} dBi<extra></extra>",
+        "colorbar": _colorbar(scale.unit),
+        "hovertemplate": "%{surfacecolor:.1f} " + scale.unit + "<extra></extra>",
         "lighting": {"ambient": 0.8, "diffuse": 0.45, "specular": 0.05},
         "contours": {name: {"highlight": False} for name in "xyz"},
     }
@@ -98,7 +105,8 @@ def elements_3d(
     shown = np.arange(len(array))
     if len(array) > MAX_MARKERS:
         shown = np.random.default_rng(0).choice(len(array), MAX_MARKERS, replace=False)
-    points, weights = array.positions[shown] * per_wavelength, array.weights[shown]
+    points, on = array.positions[shown] * per_wavelength, array.weights[shown] != 0
+    weights, size = array.weights[shown][on], float(np.clip(36 / len(shown) ** 0.45, 1.5, 7))
     if color_by == "phase":
         ticks = {"tickvals": [-180, -90, 0, 90, 180]}
         color = {
@@ -113,10 +121,10 @@ def elements_3d(
         values, suffix = np.abs(weights) / np.abs(array.weights).max(), ""
     markers = {
         "type": "scatter3d",
-        **{name: np.array(points[:, axis]) for axis, name in enumerate("xyz")},
+        **{name: np.array(points[on, axis]) for axis, name in enumerate("xyz")},
         "mode": "markers",
         "marker": {
-            "size": float(np.clip(36 / len(shown) ** 0.45, 1.5, 7)),
+            "size": size,
             "color": _small(values),
             **color,
         },
@@ -128,9 +136,12 @@ def elements_3d(
         + suffix
         + "<extra></extra>",
     }
+    traces = [markers, _off_markers(points[~on], size)]
+    if array._rotations is not None:
+        traces.append(_facing_lines(points, array._rotations[shown, :, 2], per_wavelength))
     middle, sizes = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0)
     longest = sizes.max() or per_wavelength
-    sides = 1.1 * np.maximum(sizes, 0.3 * longest)
+    sides = 1.16 * np.maximum(sizes, 0.3 * longest)
     scene: dict[str, Any] = {
         f"{name}axis": {
             "title": {"text": f"{name} ({unit})", "font": {"size": 11}},
@@ -141,18 +152,45 @@ def elements_3d(
             "nticks": 5 if sides[axis] > 0.6 * longest else 3,
             "tickfont": {"size": 10},
         }
+        | ({"tickvals": [round(middle[axis], 6)]} if sizes[axis] < 0.05 * longest else {})
         for axis, name in enumerate("xyz")
     }
-    shape = 1.45 * sides / np.linalg.norm(sides)
+    shape = 1.4 * sides / np.linalg.norm(sides)
     scene |= {
         "aspectmode": "manual",
         "aspectratio": dict(zip("xyz", shape.tolist(), strict=True)),
         "camera": {
             "eye": {"x": 1.75, "y": -0.9, "z": 1.45},
-            "center": {"x": 0, "y": 0, "z": -0.15},
+            "center": {"x": 0, "y": -0.08, "z": -0.15},
         },
     }
-    return {"data": [markers], "layout": _layout(dark, scene=scene)}
+    return {"data": traces, "layout": _layout(dark, scene=scene)}
+
+
+def _off_markers(points: Floats, size: float) -> dict[str, Any]:
+    marker = {"size": 0.6 * size, "color": "#9aa1aa", "symbol": "circle-open"}
+    hover = "off<extra></extra>"
+    return {
+        "type": "scatter3d",
+        **_xyz(points),
+        "mode": "markers",
+        "marker": marker,
+        "hovertemplate": hover,
+    }
+
+
+def _facing_lines(points: Floats, normals: Floats, wavelength: float) -> dict[str, Any]:
+    """A whisker along each element's own z."""
+    length = 0.06 * (np.ptp(points, axis=0).max() or wavelength)
+    ends = np.stack([points, points + length * normals, np.full_like(points, np.nan)], axis=1)
+    line = {"color": "#8a929c", "width": 1.5}
+    return {
+        "type": "scatter3d",
+        **_xyz(ends.reshape(-1, 3)),
+        "mode": "lines",
+        "line": line,
+        "hoverinfo": "skip",
+    }
 
 
 def polar_cuts(cuts: tuple[Cut, Cut], beam_theta: float, scale: Scale, dark: bool) -> Figure:
@@ -165,7 +203,7 @@ def polar_cuts(cuts: tuple[Cut, Cut], beam_theta: float, scale: Scale, dark: boo
             "mode": "lines",
             "name": name,
             "line": {"color": color, "width": 1.6},
-            "hovertemplate": "%{r:.2f} dBi<extra>" + name + "</extra>",
+            "hovertemplate": "%{r:.2f} " + scale.unit + "<extra>" + name + "</extra>",
         }
         for cut, name, color in zip(cuts, CUT_NAMES, CUT_COLORS, strict=True)
     ]
@@ -185,7 +223,7 @@ def polar_cuts(cuts: tuple[Cut, Cut], beam_theta: float, scale: Scale, dark: boo
             "angle": -90,
             "tickangle": -90,
             "nticks": 5,
-            "ticksuffix": " dBi",
+            "ticksuffix": f" {scale.unit}",
             "showticksuffix": "last",
             "tickfont": {"size": 10},
             **lines,

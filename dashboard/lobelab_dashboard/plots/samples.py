@@ -1,4 +1,4 @@
-"""Where to sample a pattern so that a picture of it misses no beam. All levels are in dBi."""
+"""Where to sample a pattern so that a picture of it misses no beam. All levels are in dB."""
 
 import math
 from dataclasses import dataclass
@@ -15,12 +15,40 @@ from lobelab.geometry import (
     local_frame,
     unit_vectors,
 )
+from lobelab.polarization import axial_ratio_db, component
 from lobelab.radiation.beamwidth import circle_step
 from lobelab.radiation.main_beam import is_line
 
+WORST_AXIAL_DB = 30.0
 _ERROR = 1e-6
 _NULL_DBI = -300.0
 _STAMPED = 1.25  # A lobe is drawn at its nearest sample if that is over 1 dB below it.
+
+
+@dataclass(frozen=True)
+class Probe:
+    """What is plotted of an array: "total", "axial" for the axial ratio, or a component."""
+
+    array: Array
+    quantity: str = "total"
+
+    def __call__(self, directions: Floats) -> Floats:
+        """As a power ratio."""
+        if self.quantity == "total":
+            return self.array._directivity(directions, _ERROR)
+        theta, phi = angles_deg(directions)
+        field = self.array._field(theta, phi, _ERROR)
+        if self.quantity == "axial":
+            return 10 ** (np.minimum(axial_ratio_db(*field), WORST_AXIAL_DB) / 10)
+        return np.abs(component(*field, phi, self.quantity)) ** 2
+
+    def tops(self) -> tuple[Floats, Floats]:
+        """The directions of the lobes, and the levels there."""
+        found = self.array._survey
+        if self.quantity == "total":
+            return found.tops, found.top_levels
+        tops = found.tops[: 0 if self.quantity == "axial" else 2000]
+        return tops, self(tops) if len(tops) else np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -46,7 +74,7 @@ def _lobe_width_deg(array: Array) -> float:
 
 def _affordable(array: Array, samples: int, seconds: float) -> float:
     """The share of `samples` that can be had in about that time."""
-    return min(1.0, seconds / array._pattern.factor.seconds(samples, 1e-8))
+    return min(1.0, seconds / array._pattern.seconds(samples, 1e-8))
 
 
 def _nearest(nodes: Floats, values: Floats) -> np.ndarray:
@@ -71,13 +99,13 @@ def _nodes(
     return np.unique(np.round(np.concatenate([nodes, [start, beam, stop], more]), 9))
 
 
-def surface(array: Array, fine: bool) -> Surface:
-    found = array._survey
+def surface(probe: Probe, fine: bool) -> Surface:
+    array, (tops, top_levels) = probe.array, probe.tops()
     # Around a line the grid turns to follow the cones, which would otherwise break into spikes.
     line = is_line(array._pattern)
     frame = frame_about(array._pattern.factor.axes[0]) if line else np.eye(3)
-    theta, phi = angles_deg(found.tops @ frame.T)
-    beam_theta, beam_phi = map(float, angles_deg(unit_vectors(*found.beam) @ frame.T))
+    theta, phi = angles_deg(tops @ frame.T)
+    beam_theta, beam_phi = map(float, angles_deg(unit_vectors(*array._survey.beam) @ frame.T))
     turn = (phi - beam_phi + 180) % 360 - 180
     width = _lobe_width_deg(array)
     rows = 91 if fine else 46
@@ -86,59 +114,60 @@ def surface(array: Array, fine: bool) -> Surface:
     around = math.inf if line else width / max(math.sin(math.radians(beam_theta)), 1e-9)
     turns = _nodes(-180, 180, rows if line else 2 * rows - 1, 0.0, around, turn[:0])
     directions = unit_vectors(thetas[:, None], beam_phi + turns) @ frame
-    grid = array._directivity(directions, _ERROR)
-    _stamp(grid, _nearest(thetas, theta), _nearest(turns, turn), found.top_levels)
+    grid = probe(directions)
+    _stamp(grid, _nearest(thetas, theta), _nearest(turns, turn), top_levels)
     return Surface(directions, _dbi(grid))
 
 
-def sphere_map(array: Array, fine: bool, projection: str) -> Floats:
+def sphere_map(probe: Probe, fine: bool, projection: str) -> Floats:
     """An image whose first row is at the bottom: θ over φ, or v over u on the beam's side."""
-    found = array._survey
+    array, (tops, top_levels) = probe.array, probe.tops()
     uv = projection == "uv"
     shape = np.array([240, 240] if uv else [180, 360]) // (1 if fine else 2)
     pixel = 115 / shape[0] if uv else 180 / shape[0]
     # Each pixel takes the highest of several samples where lobes are smaller than it.
-    wanted = min(math.ceil(1.5 * pixel / _lobe_width_deg(array)), 3 if fine else 1)
+    wanted = min(math.ceil(1.5 * pixel / _lobe_width_deg(array)), 3 if fine and len(tops) else 1)
     share = _affordable(array, int(shape.prod()) * wanted**2, 2.0 if fine else 0.5)
     inner = max(1, int(wanted * math.sqrt(share)))
     shape = np.maximum((shape * min(1, wanted * math.sqrt(share))).astype(int), 24)
     up, across = ((np.arange(count * inner) + 0.5) / (count * inner) for count in shape)
-    side = 1 if found.beam[0] <= 90 else -1
+    side = 1 if array._survey.beam[0] <= 90 else -1
     if uv:
         u, v = np.meshgrid(2 * across - 1, 2 * up - 1)
         radius = np.hypot(u, v)
         height = side * np.sqrt(np.maximum(1 - radius**2, 0))
         directions = np.stack([u, v, height], axis=-1) / np.maximum(radius, 1)[..., None]
-        shown = side * found.tops[:, 2] >= 0
-        places = (found.tops[shown, 1::-1] + 1) / 2
+        shown = side * tops[:, 2] >= 0
+        places = (tops[shown, 1::-1] + 1) / 2
     else:
         directions = unit_vectors(180 * up[:, None], 360 * across)
-        shown = np.ones(len(found.tops), dtype=bool)
-        places = np.column_stack(angles_deg(found.tops)) / [180, 360]
-    grid = array._directivity(directions, _ERROR)
+        shown = np.ones(len(tops), dtype=bool)
+        places = np.column_stack(angles_deg(tops)) / [180, 360]
+    grid = probe(directions)
     grid = grid.reshape(shape[0], inner, shape[1], inner).max(axis=(1, 3))
     rows, columns = np.minimum((places * shape).astype(int), shape - 1).T
-    _stamp(grid, rows, columns, found.top_levels[shown])
+    _stamp(grid, rows, columns, top_levels[shown])
     image = _dbi(grid)
     if uv:
         image[radius.reshape(shape[0], inner, shape[1], inner).min(axis=(1, 3)) > 1] = np.nan
     return image
 
 
-def cuts(array: Array) -> tuple[Cut, Cut]:
+def cuts(probe: Probe) -> tuple[Cut, Cut]:
     """The great circles through the beam along θ̂ and φ̂."""
-    along_theta, along_phi, beam = local_frame(*array._survey.beam)
-    return _cut(array, beam, along_theta), _cut(array, beam, along_phi)
+    along_theta, along_phi, beam = local_frame(*probe.array._survey.beam)
+    return _cut(probe, beam, along_theta), _cut(probe, beam, along_phi)
 
 
-def _cut(array: Array, beam: Floats, heading: Floats) -> Cut:
+def _cut(probe: Probe, beam: Floats, heading: Floats) -> Cut:
+    array = probe.array
     step = circle_step(array._pattern, beam, heading)
     bins = 720
     each = math.ceil(min(2 * np.pi / step, 4e5 * _affordable(array, 400_000, 0.1)) / bins)
     angles = np.linspace(-np.pi, np.pi, bins * max(each, 2) + 1)
     close = step / 2 * np.arange(-160, 161)
     angles = np.concatenate([close, angles])
-    levels = array._directivity(great_circle(beam, heading, angles), _ERROR)
+    levels = probe(great_circle(beam, heading, angles))
     # Away from the beam, keep the lowest and the highest sample of each bin.
     binned = levels[len(close) : -1].reshape(bins, -1)
     firsts = len(close) + binned.shape[1] * np.arange(bins)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 ACCENT = "#2563c9"
 CUT_COLORS = ("#3b82f6", "#e8790c")
 CUT_NAMES = ("along θ", "along φ")
+DESIGN_COLORS = ("#3b82f6", "#e8790c", "#16a34a", "#c03ad1", "#8a929c")
 MARK = "#ef4444"
 GRID = "rgba(128,128,128,0.28)"
 CLEAR = "rgba(0,0,0,0)"
@@ -17,7 +18,9 @@ def ink(dark: bool) -> str:
 
 @dataclass(frozen=True)
 class Scale:
-    """The levels that plots show, in dBi."""
+    """The levels that plots show."""
 
     floor: float
     top: float
+    label: str = "Directivity"
+    unit: str = "dBi"

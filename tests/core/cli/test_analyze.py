@@ -90,3 +90,12 @@ def test_a_missing_file_or_frequency_is_named(square):
 def test_published_layouts(published_layouts, name, options, dbi):
     found = figures(published_layouts / name, "--frequency", *options.split())
     assert f"{found['directivity_dbi']:.{len(dbi.split('.')[1])}f}" == dbi
+
+
+def test_further_elements_by_name_and_from_a_file(square, tmp_path):
+    rows = (f"{t},{p},{np.cos(np.radians(t)) ** 2}" for t in range(91) for p in range(0, 360, 45))
+    (tmp_path / "cosine.csv").write_text("\n".join(["theta,phi,gain_linear", *rows]))
+    for element in ("buchanan", tmp_path / "cosine.csv"):
+        found = figures(*square, "--element", element)
+        assert found["directivity_dbi"] == pytest.approx(23.218115486, abs=1e-6)
+    assert "into the ground" in run(*square, "--element", "ground-dipole:0.5,0.1,z").stderr

@@ -1,0 +1,103 @@
+"""Material widgets in the workbench's compact style."""
+
+import html
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
+FILL: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
+DIVIDER = "1px solid var(--mui-palette-divider)"
+_FIELD = {
+    "& .MuiInputBase-input": {"fontSize": 14, "py": "6px"},
+    "& .MuiSelect-select": {"fontSize": 14, "py": "6px"},
+}
+
+
+class Message(pn.pane.HTML):
+    """A line of plain text that takes no room while it is empty."""
+
+    def __init__(self, kind: str = "error", **params: Any) -> None:
+        color = "var(--mui-palette-error-main)" if kind == "error" else "inherit"
+        styles = {"color": color, "font-size": "12.5px", "overflow-wrap": "anywhere"}
+        super().__init__(visible=False, styles=styles, css_classes=[kind], **WIDE | params)
+        self._role = "alert" if kind == "error" else "status"
+
+    def say(self, text: str) -> None:
+        escaped = html.escape(text).replace("\n", "<br>")
+        self.param.update(object=f'<div role="{self._role}">{escaped}</div>', visible=bool(text))
+
+
+def select(label: str, options: dict[str, Any], **params: Any) -> Any:
+    return pmui.Select(label=label, options=options, size="small", sx=_FIELD, **params)
+
+
+def text_box(label: str, **params: Any) -> Any:
+    return pmui.TextInput(label=label, size="small", sx=_FIELD, **params)
+
+
+def switch(label: str, **params: Any) -> Any:
+    style = ".MuiFormControlLabel-label { font-size: 14px !important; padding: 5px 0 5px 4px; }"
+    return pmui.Switch(label=label, size="small", stylesheets=[style], **params)
+
+
+def button(
+    label: str, on_click: Callable[[], None], variant: str = "outlined", **params: Any
+) -> Any:
+    style = {"textTransform": "none", "whiteSpace": "nowrap"}
+    params = {"margin": (0, 4), "align": "center"} | params
+    return pmui.Button(
+        label=label,
+        on_click=lambda _: on_click(),
+        variant=variant,
+        size="small",
+        sx=style,
+        **params,
+    )
+
+
+def tabs(names: Iterable[str], on_change: Callable[[str], None], **params: Any) -> Any:
+    titles = list(names)
+    tab = {"textTransform": "none", "minHeight": 36, "minWidth": 0, "py": 0, "px": 1.7}
+    menu = pmui.TabMenu(
+        items=titles, active=0, sx={"minHeight": 36, "& .MuiTab-root": tab}, **params
+    )
+    menu.param.watch(lambda event: on_change(titles[event.new]), "active")
+    return menu
+
+
+def segments(options: dict[str, Any], on_change: Callable[[Any], None]) -> Any:
+    """A row of small buttons, of which one is chosen; at first, the first."""
+    style = {"textTransform": "none", "whiteSpace": "nowrap", "py": 0, "px": 1, "fontSize": 12}
+    group = pmui.RadioButtonGroup(
+        options=options,
+        value=next(iter(options.values())),
+        size="small",
+        margin=0,
+        sx={"& button": style},
+    )
+    group.param.watch(lambda event: on_change(event.new), "value")
+    return group
+
+
+def card(name: str, title: str, body: Any, *tools: Any, grow: float = 1) -> Any:
+    """A titled frame that shares its row or column with others in proportion to `grow`."""
+    heading = pn.pane.HTML(
+        title,
+        styles={"font-size": "13px", "font-weight": "500", "white-space": "nowrap"},
+        align="center",
+        **WIDE,
+    )
+    head = pn.Row(heading, *tools, height=26, sizing_mode="stretch_width", margin=(4, 6, 0, 10))
+    styles = {"flex": f"{grow} 1 0", "min-width": "0", "min-height": "0", "overflow": "hidden"}
+    styles |= {"border": DIVIDER, "border-radius": "8px"}
+    return pn.Column(
+        head, body, styles=styles, css_classes=[f"plot-{name}"], **FILL | {"margin": 4}
+    )
+
+
+def band(*cards: Any, grow: float = 1, least: int = 220) -> Any:
+    """A row of cards."""
+    return pn.Row(*cards, styles={"flex": f"{grow} 1 0", "min-height": f"{least}px"}, **FILL)

@@ -1,0 +1,1 @@
+"""The Array page, and its views."""

@@ -1,0 +1,59 @@
+"""The grating-lobe diagram, beside the pattern that it explains."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import panel as pn
+
+from lobelab import InputError
+from lobelab.grating import grating_diagram
+from lobelab.study.readouts import grating_words
+from lobelab_dashboard.controls.widgets import FILL, Message, band, card
+from lobelab_dashboard.jobs import Lane, Update
+from lobelab_dashboard.pages.array.pattern_view import SteeringMap
+from lobelab_dashboard.pages.array.scene import PlotSettings, Scene, wait_until_drawn
+from lobelab_dashboard.panes.live_plotly import LivePlotly
+from lobelab_dashboard.panes.streamed import Streamed
+from lobelab_dashboard.plots.holoviews_figures import grating_lobes
+
+_KEY = (
+    "The circle is visible space, in direction cosines along the array. "
+    "Blue is the beam; its repeats are red if visible, and otherwise gray."
+)
+
+
+class GratingView:
+    def __init__(self, settings: PlotSettings, steer: Callable[[float, float], None]) -> None:
+        self._diagram, self._words = Streamed(grating_lobes), Message("notes", margin=(2, 10))
+        self._pattern, self._map = LivePlotly(**FILL), SteeringMap(settings, steer)
+        self._holder = pn.Column(self._diagram.view, **FILL)  # HoloViews' pane fails to hide.
+        body = pn.Column(self._words, self._holder, **FILL)
+        beside = pn.Column(
+            card("grating-pattern", "3-D pattern", self._pattern, grow=1.2),
+            self._map.view,
+            styles={"flex": "1 1 0", "min-width": "0"},
+            **FILL,
+        )
+        diagram = card("grating", "Grating-lobe diagram", body, grow=1.15)
+        self.view: Any = pn.Column(band(diagram, beside, least=480), **FILL)
+
+    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+        try:
+            diagram = grating_diagram(scene.array)
+            words = f"{grating_words(diagram)}\n{_KEY}"
+        except InputError as error:
+            diagram, words = None, str(error)
+        surface = scene.pattern_3d(settings, fine=not lane.outdated)
+        show_map = self._map.update(scene, settings, fine=not lane.outdated)
+
+        def show() -> None:
+            self._words.say(words)
+            self._holder.visible = diagram is not None
+            if diagram is not None:
+                reach = round(max(2, 1 + float(abs(diagram.lobes[0]).max())))
+                self._diagram.show(diagram, reach + 0.2, kind=(diagram.is_line, reach))
+            self._pattern.show(surface)
+            show_map()
+
+        yield show
+        wait_until_drawn(self._pattern)

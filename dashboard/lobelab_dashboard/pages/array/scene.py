@@ -1,0 +1,110 @@
+"""What the views of the Array page are given."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
+from typing import Any, Protocol
+
+import numpy as np
+
+from lobelab import Array, Metrics
+from lobelab.study.array_design import ArrayDesign
+from lobelab.study.settings import Choice, Quantity, Settings, Switch
+from lobelab_dashboard.jobs import Lane, Update
+from lobelab_dashboard.panes.live_plotly import LivePlotly
+from lobelab_dashboard.plots import plotly_figures, samples
+from lobelab_dashboard.plots.style import Scale
+
+QUANTITIES = {
+    "total": "Total",
+    "theta": "θ component",
+    "phi": "φ component",
+    "co": "Co-polar",
+    "cross": "Cross-polar",
+    "rhcp": "Right circular",
+    "lhcp": "Left circular",
+    "axial": "Axial ratio",
+}
+
+
+class PlotSettings(Settings):
+    quantity = Choice(QUANTITIES, "Plot", "Co- and cross-polar are by Ludwig's third definition.")
+    range_db = Quantity(
+        40, "Plot range", "How far below the peak.", bounds=(3, 150), slider=(10, 80, 1), unit="dB"
+    )
+    color_by = Choice({"phase": "Phase", "amplitude": "Amplitude"}, "Color", "Of the elements.")
+    span = Choice({"all": "Full", "beam": "Beam"}, "Span", "Of the Cartesian cuts.")
+    projection = Choice({"angles": "θ–φ", "uv": "u–v"}, "Projection", "Of the map.")
+    dark = Switch(False, "Dark", "Follows the page's theme.")
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A design that could be built, and its results."""
+
+    design: ArrayDesign
+    array: Array
+    unit: str
+    metrics: Metrics
+
+    @property
+    def observed(self) -> tuple[float, float]:
+        return self.metrics.theta_deg, self.metrics.phi_deg
+
+    @property
+    def top_dbi(self) -> float:
+        """The peak, or where that is not known, the highest level that is."""
+        known = self.metrics.peak_dbi
+        return (
+            10 * float(np.log10(max(1.0, *self.array._survey.top_levels)))
+            if known is None
+            else known
+        )
+
+    def probe(self, quantity: str) -> samples.Probe:
+        """Co-polar is whichever of Ludwig's x and y is stronger in the beam."""
+        if quantity in ("co", "cross"):
+            x, y = (self.array.directivity_dbi(*self.array._survey.beam, axis) for axis in "xy")
+            quantity = "x" if (x >= y - 1e-6) == (quantity == "co") else "y"
+        return samples.Probe(self.array, quantity)
+
+    def scale(self, settings: PlotSettings, top: float | None = None) -> Scale:
+        """Components share the total's scale, so that they can be compared."""
+        if settings.quantity == "axial":
+            return Scale(0, samples.WORST_AXIAL_DB, "Axial ratio", "dB")
+        top = self.top_dbi if top is None else top
+        label = "Directivity" if settings.quantity == "total" else QUANTITIES[settings.quantity]
+        return Scale(top - settings.range_db, top, label)
+
+    def span_deg(self, settings: PlotSettings) -> float:
+        widest = max((width for width in self.metrics.beamwidths_deg if width), default=180)
+        return min(180, 5 * widest) if settings.span == "beam" else 180
+
+    def pattern_3d(self, settings: PlotSettings, fine: bool) -> plotly_figures.Figure:
+        """The axial ratio is painted on the total pattern."""
+        probe, scale, paint = self.probe(settings.quantity), self.scale(settings), None
+        if settings.quantity == "axial":
+            surface = samples.surface(self.probe("total"), fine)
+            paint = 10 * np.log10(probe(surface.directions)), scale
+            scale = Scale(self.top_dbi - settings.range_db, self.top_dbi)
+        else:
+            surface = samples.surface(probe, fine)
+        return plotly_figures.pattern_3d(surface, scale, self.observed, settings.dark, paint)
+
+
+class View(Protocol):
+    view: Any
+
+    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+        """Runs on `lane`, and yields what is to be done on the event loop."""
+
+
+def wait_until_drawn(pane: LivePlotly) -> None:
+    """More figures would only queue up in the browser."""
+    while pane.is_drawing:
+        time.sleep(0.005)
+
+
+def swatch(color: str, text: str) -> str:
+    return f'<span style="color: {color}; font-weight: 700">━</span>&nbsp;{escape(text)}'

@@ -1,0 +1,86 @@
+"""Elements in a plane, to be dragged, added and deleted."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool, PointDrawTool, Range1d
+from bokeh.plotting import figure
+
+from lobelab.geometry import Floats
+from lobelab_dashboard.plots.holoviews_figures import keep_square
+from lobelab_dashboard.plots.style import DESIGN_COLORS, MARK
+
+_NEW = -1
+
+
+class ElementEditor:
+    """Calls `on_edit(origins, points)`: each point's earlier row, or None if it is new.
+
+    This one is plain Bokeh, since HoloViews' PointDraw does not take new data from the server
+    without echoing it as an edit.
+    """
+
+    def __init__(self, on_edit: Callable[[list[int | None], Floats], None]) -> None:
+        self._on_edit, self._showing = on_edit, False
+        self._source = ColumnDataSource({"a": [], "b": [], "number": []})
+        self.figure = plot = figure(
+            x_range=Range1d(-1, 1),
+            y_range=Range1d(-1, 1),
+            tools="pan,wheel_zoom,reset",
+            active_scroll="wheel_zoom",
+            sizing_mode="stretch_both",
+            background_fill_alpha=0,
+            border_fill_alpha=0,
+        )
+        dots = plot.scatter(
+            "a",
+            "b",
+            source=self._source,
+            size=11,
+            color=DESIGN_COLORS[0],
+            selection_color=MARK,
+            nonselection_alpha=1,
+        )
+        draw = PointDrawTool(renderers=[dots], default_overrides={"number": _NEW})
+        hover = HoverTool(tooltips=[("element", "@number")], visible=False)
+        plot.add_tools(draw, hover)
+        plot.toolbar.active_tap, plot.toolbar.logo = draw, None
+        plot.axis.axis_label_text_font_style = "normal"
+        keep_square(plot)
+        self._source.on_change("data", self._edited)
+        self._labels: object = None
+
+    def show(self, points: Floats, labels: tuple[str, str]) -> None:
+        """The view is fitted anew only if it has to be, so that it holds still during editing."""
+        plot = self.figure
+        self._showing = True
+        try:
+            numbers = list(range(1, len(points) + 1))
+            self._source.data = {
+                "a": points[:, 0].tolist(),
+                "b": points[:, 1].tolist(),
+                "number": numbers,
+            }
+            self._source.selected.indices = []
+        finally:
+            self._showing = False
+        low, high = points.min(axis=0), points.max(axis=0)
+        ranges = plot.x_range, plot.y_range
+        inside = all(r.start < a and b < r.end for r, a, b in zip(ranges, low, high, strict=True))
+        size = float((high - low).max())
+        if (
+            labels != self._labels
+            or not inside
+            or 0 < size < (plot.y_range.end - plot.y_range.start) / 5
+        ):
+            plot.xaxis.axis_label, plot.yaxis.axis_label = self._labels = labels
+            half = 0.7 * (size or 2)
+            for axis, middle in zip(ranges, ((low + high) / 2).tolist(), strict=True):
+                ends = middle - half, middle + half
+                axis.update(start=ends[0], end=ends[1], reset_start=ends[0], reset_end=ends[1])
+
+    def _edited(self, attribute: str, old: Any, new: Any) -> None:
+        if not self._showing:
+            origins = [None if number == _NEW else int(number) - 1 for number in new["number"]]
+            self._on_edit(origins, np.array([new["a"], new["b"]], dtype=float).T)

@@ -1,0 +1,121 @@
+"""The settings of the Array page, without a browser."""
+
+import math
+
+import numpy as np
+import pytest
+
+from lobelab import InputError
+from lobelab.study.array_design import ArrayDesign
+from lobelab.study.comparison import differences
+from lobelab.study.design_sweep import DesignSweep, sweep_values, sweepable, usual_range
+from lobelab.study.element_settings import ELEMENTS
+from lobelab.study.element_table import ElementTable
+from lobelab.study.examples import EXAMPLES
+from lobelab.study.layout_settings import LAYOUTS
+from lobelab.study.weight_settings import PHASINGS, TAPERS
+
+EVERYTHING = dict.fromkeys(
+    ("tiling", "thinning", "move", "turn", "nulls", "quantize", "errors"), True
+)
+
+
+def design(**changes):
+    made = ArrayDesign()
+    made.keep_consistent()
+    made.apply({path.replace("__", "."): value for path, value in changes.items()})
+    return made
+
+
+def dbi(made):
+    return made.build()[0].directivity_dbi(*made.observed or (101.44, 267.75))
+
+
+@pytest.mark.parametrize("layout", [name for name in LAYOUTS if name != "file"])
+def test_every_layout_survives_another_unit_and_being_taken_over_by_hand(layout):
+    made = design(
+        layout=layout, taper="circular-taylor", move=True, move__turn_x=20, move__shift_y=3
+    )
+    expected = dbi(made)
+    made.unit = "mm"
+    assert dbi(made) == pytest.approx(expected, abs=1e-8)
+    made.apply(made.by_hand(ElementTable.of(made.placement())))
+    assert (made.layout, dbi(made)) == ("hand", pytest.approx(expected, abs=1e-8))
+
+
+@pytest.mark.parametrize(
+    ("part", "kinds"), [("element", ELEMENTS), ("taper", TAPERS), ("phasing", PHASINGS)]
+)
+def test_every_kind_builds_an_array_of_its_own(part, kinds):
+    base = {"layout": "box", "layout__count_x": 5, "frequency": 1e9, "steer_theta": 10}
+    found = {round(dbi(design(**{part: kind} | base)), 6) for kind in kinds}
+    # The Hertzian dipole has the power pattern of sincos(1, 0), and Buchanan's that of cosine(1).
+    assert len(found) == len(kinds) - 2 * (part == "element")
+
+
+def test_subarrays_run_on_and_can_be_steered_and_tapered_as_units():
+    tiles = {"layout__count_x": 4, "layout__count_y": 4, "tiling": True, "steer_phi": 0}
+    assert dbi(design(**tiles, steer_theta=45)) == pytest.approx(21.755851950, abs=1e-9)
+    array = design(**tiles, per_subarray=True).build()[0]
+    assert len(np.unique(np.angle(array.weights).round(9))) == 2
+    units = design(**tiles, tiling__copies_x=3, taper="binomial", taper_scope="across").build()[0]
+    assert np.unique(abs(units.weights).round(9)).tolist() == [0.5, 1]
+
+
+def test_only_what_applies_is_listed():
+    assert "taper" not in design(phasing="most-directive").values()
+    assert "facing" not in design().values()
+    assert design(layout="sphere", facing=True).values()["facing.within"] == 90
+
+
+def test_a_snapshot_restores_a_design_in_another_unit():
+    pinned = design(layout="line", layout__spacing=0.7, nulls=True).snapshot()
+    other = design(unit="mm", frequency=28e9, layout="ring")
+    other.restore(pinned.values())
+    assert other.values() == pinned.values()
+    assert differences([pinned, design(layout="line", nulls=True)]) == {
+        "Spacing": ["0.7 λ", "0.5 λ"]
+    }
+
+
+@pytest.mark.parametrize("path", sweepable(design(**EVERYTHING, observe=True, taper="taylor")))
+def test_every_number_can_be_swept_and_gives_what_setting_it_gives(path):
+    made = design(**EVERYTHING, observe=True, taper="taylor", element="isotropic", unit="m")
+    made.apply({"element": "cosine"} if path == "element.q" else {})
+    values = sweep_values(sweepable(made)[path][1], *usual_range(made, path), 3)
+    point = list(DesignSweep(made.snapshot(), path, made).points(values, lobes=False))[1]
+    made.apply({path: point.value})
+    assert point.directivity_dbi == pytest.approx(dbi(made), abs=1e-9)
+
+
+@pytest.mark.parametrize("path", ["layout.spacing", "frequency"])
+@pytest.mark.parametrize("changes", [{}, {"thinning": True, "taper": "hann", "unit": "cm"}])
+def test_the_quick_sweep_agrees_with_the_one_point_by_point(path, changes):
+    made = design(**changes)
+    sweep, values = DesignSweep(made, path, made), np.linspace(*usual_range(made, path), 5)
+    slow = [point.directivity_dbi for point in sweep.points(values, lobes=False)]
+    assert sweep.quick_directivity(values) == pytest.approx(slow, abs=1e-9)
+    assert np.ptp(slow) > 1
+
+
+def test_a_sweep_of_frequency_shows_the_squint_of_phase_shifters():
+    made = design(layout="line", element="isotropic", frequency=3e9, phasing="phase", steer_phi=0)
+    sweep = DesignSweep(made, "frequency", made)
+    assert sweep.quick_directivity(np.array([3e9, 3.3e9])) is None
+    (point,) = sweep.points(np.array([3.3e9]), lobes=True)
+    expected = math.degrees(math.asin(math.sin(math.radians(25)) / 1.1))
+    assert point.metrics.peak_theta_deg == pytest.approx(expected, abs=1e-5)
+
+
+def test_examples_give_the_published_values():
+    found = {e.title.split(":")[0]: [dbi(made) for made in e.designs()] for e in EXAMPLES}
+    assert found["Van Lil"] == pytest.approx([11.892125, 11.754570, 9.030900, 8.835244], abs=5e-7)
+    assert found["Costa and Abrão"] == pytest.approx([9.176817784], abs=1e-9)
+    assert found["Endfire"][:2] == pytest.approx([11.062034045, 6.020599913], abs=1e-9)
+
+
+def test_nulls_are_parsed_or_refused():
+    setting = ArrayDesign().part("nulls", True).declared()["directions"]
+    assert setting.parse("(40°, −5); 60 90;", ()) == ((40, -5), (60, 90))
+    with pytest.raises(InputError, match="semicolons"):
+        setting.parse("40, 0, 60, 90", ())

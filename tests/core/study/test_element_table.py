@@ -1,0 +1,44 @@
+import pytest
+
+from lobelab import InputError, layouts
+from lobelab.study.element_table import ElementTable
+from lobelab.study.placement import Placement
+
+PAIR = ElementTable.of(Placement(layouts.line(2, 10), unit="mm"))
+
+
+@pytest.mark.parametrize("text", ["1.5\t2\n3\t4\n", "1,5\t2\r\n3\t4", "1.5, 2\n3, 4", "1,5;2\n3;4"])
+def test_a_block_is_laid_in_at_its_cell_and_may_add_rows(text):
+    assert PAIR.pasted(1, 1, text).rows[:, :4].tolist() == [
+        [-5, 0, 0, 1],
+        [5, 1.5, 2, 1],
+        [0, 3, 4, 1],
+    ]
+
+
+def test_one_column_may_have_decimal_commas():
+    assert PAIR.pasted(0, 3, "0,5\n0,25").rows[:, 3].tolist() == [0.5, 0.25]
+
+
+def test_a_whole_table_goes_by_its_header_or_else_by_the_columns_order():
+    named = PAIR.replaced("Phase\tY\tX\n90\t1\t2\n0\t3\t4\n0\t5\t6")
+    assert (named.unit, named.rows[0, :5].tolist()) == ("mm", [2, 1, 0, 1, 90])
+    assert PAIR.replaced("x_wl\ty_wl\n1\t2").unit == "wl"
+    assert PAIR.replaced("1\t2\t3\t5e-1\t45").rows[:, :5].tolist() == [[1, 2, 3, 0.5, 45]]
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (lambda: PAIR.pasted(0, 3, "0\n0"), "all weights zero"),
+        (lambda: PAIR.pasted(0, 0, "1\t2\n3\tn/a"), 'Row 2: "n/a" in column "y"'),
+        (lambda: PAIR.pasted(0, 0, ""), "needs a number"),
+        (lambda: PAIR.pasted(0, 0, "1,250"), "decimal mark or group"),
+        (lambda: PAIR.pasted(0, 7, "1\t2"), "more columns"),
+        (lambda: PAIR.pasted(0, 0, "1\n" * 6000), "5,000"),
+        (lambda: PAIR.without(0).without(0), "at least one"),
+    ],
+)
+def test_a_bad_edit_says_why(edit, cause):
+    with pytest.raises(InputError, match=cause):
+        edit()
