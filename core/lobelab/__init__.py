@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, Any
 from lobelab.errors import InputError, LimitError, PrecisionWarning
 
 if TYPE_CHECKING:
-    from lobelab import elements, excitation, formats, grating, layouts, polarization, sweeps
+    from lobelab import (
+        elements,
+        ensembles,
+        excitation,
+        formats,
+        grating,
+        layouts,
+        polarization,
+        sweeps,
+    )
     from lobelab.array import Array
     from lobelab.radiation.metrics import Metrics
 
@@ -22,6 +31,7 @@ __all__ = [
     "Metrics",
     "PrecisionWarning",
     "elements",
+    "ensembles",
     "excitation",
     "formats",
     "grating",

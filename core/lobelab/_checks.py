@@ -63,3 +63,14 @@ def pairs(name: str, value: Any) -> np.ndarray:
     if values.size and (values.ndim != 2 or values.shape[1] != 2):
         raise InputError(f"{name} must be (θ, φ) pairs in degrees, not {value!r}.")
     return values.reshape(-1, 2)
+
+
+def finite(name: str, value: Any) -> np.ndarray:
+    """`value` as an array of finite floats."""
+    try:
+        values = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of them, not {value!r}.") from None
+    if not np.isfinite(values).all():
+        raise InputError(f"{name} must be finite, not {values[~np.isfinite(values)][0]}.")
+    return values

@@ -16,6 +16,7 @@ __all__ = ["SPEED_OF_LIGHT", "angles_deg", "unit_vectors", "wavelength_m"]
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
+GOLDEN_ANGLE = 180 * (3 - 5**0.5)
 MAX_POSITION = 1e12
 SPEED_OF_LIGHT = 299_792_458.0
 METERS_PER_UNIT = {
@@ -78,12 +79,7 @@ def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> Floats:
 
 
 def _finite_angles(name: str, angles: ArrayLike) -> Floats:
-    try:
-        values = np.asarray(angles, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be an angle in degrees, not {angles!r}.") from None
-    if not np.isfinite(values).all():
-        raise InputError(f"{name} must be finite, not {values[~np.isfinite(values)][0]}.")
+    values = _checks.finite(name, angles)
     # A meshgrid repeats itself along an axis, and one copy is enough to take sines of.
     for axis in range(values.ndim if values.size > 1000 else 0):
         if (values == values.take([0], axis)).all():
@@ -96,6 +92,12 @@ def angles_deg(vectors: ArrayLike) -> tuple[Floats, Floats]:
     x, y, z = np.moveaxis(np.asarray(vectors, dtype=float), -1, 0)
     phi = np.degrees(np.arctan2(y, x)) % 360
     return np.degrees(np.arctan2(np.hypot(x, y), z)), phi % 360  # −1e-20 % 360 is 360.
+
+
+def spiral_angles(count: int) -> tuple[Floats, Floats]:
+    """θ and φ of a Fibonacci spiral, which covers the sphere evenly from +z down."""
+    steps = np.arange(count, dtype=float)
+    return np.degrees(np.arccos(1 - (2 * steps + 1) / count)), GOLDEN_ANGLE * steps
 
 
 def local_frame(theta: float, phi: float) -> Floats:

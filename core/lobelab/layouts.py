@@ -13,7 +13,14 @@ from scipy.spatial.transform import Rotation
 
 from lobelab import _checks
 from lobelab.errors import InputError
-from lobelab.geometry import Complexes, Floats, checked_positions, unit_vectors
+from lobelab.geometry import (
+    GOLDEN_ANGLE,
+    Complexes,
+    Floats,
+    checked_positions,
+    spiral_angles,
+    unit_vectors,
+)
 
 __all__ = [
     "arc",
@@ -38,7 +45,6 @@ __all__ = [
     "tiled",
 ]
 
-_GOLDEN_ANGLE = 180 * (3 - math.sqrt(5))
 _ROW_HEIGHT = math.sqrt(3) / 2
 
 
@@ -153,7 +159,7 @@ def sunflower(count: int, spacing: float = 0.5) -> Floats:
     """Vogel's spiral in the xy plane, with the area `spacing`² for each element."""
     steps = np.arange(_count(count))
     radii = _checks.number("The spacing", spacing, 0) * np.sqrt((steps + 0.5) / np.pi)
-    return radii[:, None] * unit_vectors(90, _GOLDEN_ANGLE * steps)
+    return radii[:, None] * unit_vectors(90, GOLDEN_ANGLE * steps)
 
 
 def facing(theta: ArrayLike, phi: ArrayLike, spin: ArrayLike = 0.0) -> Rotation:
@@ -194,9 +200,7 @@ def cylinder(count: int, rows: int, radius: float, spacing: float = 0.5) -> tupl
 
 def sphere(count: int, radius: float) -> tuple[Floats, Rotation]:
     """A Fibonacci spiral, which spreads any number of elements evenly over a sphere."""
-    steps = np.arange(_count(count), dtype=float)
-    theta = np.degrees(np.arccos(1 - (2 * steps + 1) / len(steps)))
-    return _outward(radius, theta, _GOLDEN_ANGLE * steps)
+    return _outward(radius, *spiral_angles(_count(count)))
 
 
 def buchanan_sphere(radius: float) -> tuple[Floats, Rotation]:

@@ -3,9 +3,11 @@
 import typer
 
 from lobelab.cli.analyze import analyze
+from lobelab.cli.random_arrays import random
 
 __all__: list[str] = []
 
 
 def add_commands(app: typer.Typer) -> None:
     app.command()(analyze)
+    app.command()(random)

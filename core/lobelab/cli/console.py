@@ -4,13 +4,15 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import typer
 
 from lobelab.errors import InputError, PrecisionWarning
+
+_Step = TypeVar("_Step")
 
 ELEMENT_FORMS = (
     "isotropic, sincos:U,V, cosine:Q, dipole:LENGTH,AXIS, hertzian:AXIS, "
@@ -36,6 +38,20 @@ def plain_errors() -> Iterator[None]:
             raise typer.Exit(2) from None
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         tell(f"Warning: {message}")
+
+
+def last_of(steps: Iterator[_Step], title: str, share: Callable[[_Step], float | None]) -> _Step:
+    """Take all the steps, with a progress bar if stderr is a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        bar = progress.add_task(title, total=None)
+        for step in steps:
+            if (done := share(step)) is not None:
+                progress.update(bar, completed=done, total=1)
+    return step
 
 
 def print_json(result: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lobelab import _checks, polarization
 from lobelab.elements.harmonics import band_limit
-from lobelab.elements.rules import Rule, around, gauss, rings
+from lobelab.elements.rules import Rule, around, gauss, gauss_order, rings, unit_gauss
 from lobelab.geometry import Complexes, Floats, angles_deg, unit_vectors
 
 
@@ -90,7 +90,11 @@ class Element(ABC):
     def _rule(self, rate: float) -> Iterator[Rule]:
         """In pieces, the sphere's mean of P·g for any g that turns no faster than `rate`."""
         rate += 2 * self._rate + 1
-        theta = gauss(0, np.pi if self._form is Form.SMOOTH else np.pi / 2, rate)
+        if self._form in (Form.SMOOTH, Form.FRONT):
+            theta = gauss(0, np.pi if self._form is Form.SMOOTH else np.pi / 2, rate)
+        else:  # Each half on its own, for fractional powers at the poles and the horizon.
+            nodes, shares = unit_gauss(int(gauss_order(rate * np.pi / 2)) + 24, bunched=True)
+            theta = np.concatenate([nodes, 1 + nodes]) * np.pi / 2, np.tile(shares, 2) * np.pi / 2
         for directions, weights in rings(theta, around(band_limit(rate) + 1)):
             yield directions, weights * self._power(directions)
 

@@ -124,7 +124,8 @@ class ArrayFactor:
 
     @staticmethod
     def _batches(count: int) -> list[slice]:
-        return slices(count, min(_MAX_BATCH, max(20_000, -(-count // THREADS))))
+        """They do not follow the number of threads, since a batch's size shows in its last bits."""
+        return slices(count, min(_MAX_BATCH, max(20_000, -(-count // 2))))
 
     def _sum_seconds(self, count: int) -> float:
         return count * (len(self.weights) + 10) * _DIRECT_SECONDS

@@ -89,6 +89,19 @@ def _isotropic_rows(
     return total / _K
 
 
+@kernel
+def isotropic_pair_sums(columns: Floats, weights: Complexes) -> Floats:
+    """M of each of T arrays, from (T, 3 or more, N) coordinates and (T, N) weights."""
+    means = np.empty(len(weights))
+    for t in range(len(weights)):
+        real, imag = weights[t].real.copy(), weights[t].imag.copy()
+        cross = _isotropic_rows(
+            columns[t, 0], columns[t, 1], columns[t, 2], real, imag, 0, len(real)
+        )
+        means[t] = (real * real + imag * imag).sum() + 2 * cross
+    return means
+
+
 @inline
 def _place(block: Floats, i: int, dx: float, dy: float, dz: float) -> None:
     distance = np.sqrt(dx * dx + dy * dy + dz * dz + _TOUCHING**2)

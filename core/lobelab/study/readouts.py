@@ -17,25 +17,25 @@ class Readout:
     detail: str = ""
 
 
-def _fixed(value: float, digits: int) -> str:
+def fixed(value: float, digits: int) -> str:
     return f"{round(value, digits) + 0.0:.{digits}f}".replace("-", "−")
 
 
-def _direction(theta: float | None, phi: float | None) -> str:
+def direction(theta: float | None, phi: float | None) -> str:
     return f"θ {round(theta or 0, 2):g}°, φ {round(phi or 0, 2):g}°"
 
 
-def _width(width: float | None) -> str:
-    if width is None:
+def width(degrees: float | None) -> str:
+    if degrees is None:
         return "none"
-    return f"{width:.2f}°" if width >= 1 else f"{width:#.3g}°"
+    return f"{degrees:.2f}°" if degrees >= 1 else f"{degrees:#.3g}°"
 
 
 def directivity_readout(dbi: float, theta: float, phi: float, digits: int) -> Readout:
-    where = f"at {_direction(theta, phi)}"
+    where = f"at {direction(theta, phi)}"
     if math.isinf(dbi):
         return Readout("Directivity", "−∞ dBi", f"an exact null {where}")
-    return Readout("Directivity", f"{_fixed(dbi, digits)} dBi", where)
+    return Readout("Directivity", f"{fixed(dbi, digits)} dBi", where)
 
 
 def readouts(metrics: Metrics, digits: int) -> list[Readout]:
@@ -45,20 +45,20 @@ def readouts(metrics: Metrics, digits: int) -> list[Readout]:
     peak = sidelobe = back = unknown
     if m.peak_dbi is not None:
         peak = (
-            f"{_fixed(m.peak_dbi, min(digits, 3))} dBi",
-            f"at {_direction(m.peak_theta_deg, m.peak_phi_deg)}",
+            f"{fixed(m.peak_dbi, min(digits, 3))} dBi",
+            f"at {direction(m.peak_theta_deg, m.peak_phi_deg)}",
         )
     if m.sidelobe_db is not None:
         kind = "grating lobe at" if m.grating_lobe else "at"
-        where = _direction(m.sidelobe_theta_deg, m.sidelobe_phi_deg)
-        sidelobe = f"{_fixed(m.sidelobe_db, 2)} dB", f"{kind} {where}"
+        where = direction(m.sidelobe_theta_deg, m.sidelobe_phi_deg)
+        sidelobe = f"{fixed(m.sidelobe_db, 2)} dB", f"{kind} {where}"
     elif m.searched:
         sidelobe = "none", "there is no other lobe"
     if m.front_to_back_db is not None:
-        back = f"{_fixed(m.front_to_back_db, 2)} dB", ""
+        back = f"{fixed(m.front_to_back_db, 2)} dB", ""
     elif m.searched:
         back = "∞ dB", "nothing goes backward"
-    widths = " × ".join(map(_width, m.beamwidths_deg)), "half power, along θ × φ"
+    widths = " × ".join(map(width, m.beamwidths_deg)), "half power, along θ × φ"
     if m.beamwidths_deg == (None, None):
         widths = ("none", "it never falls 3 dB") if m.peak_dbi is not None else unknown
     others = zip(LABELS[1:], (peak, widths, sidelobe, back), strict=True)
@@ -73,10 +73,10 @@ def further_readouts(metrics: Metrics, wavelength_m: float | None) -> list[Reado
     m = metrics
     found = []
     if any(m.first_null_widths_deg):
-        found.append(Readout("First nulls", " × ".join(map(_width, m.first_null_widths_deg))))
+        found.append(Readout("First nulls", " × ".join(map(width, m.first_null_widths_deg))))
     found.append(Readout("Taper efficiency", f"{100 * m.taper_efficiency:.1f}%"))
     if m.scan_loss_db is not None:
-        found.append(Readout("Scan loss", f"{_fixed(m.scan_loss_db, 2)} dB"))
+        found.append(Readout("Scan loss", f"{fixed(m.scan_loss_db, 2)} dB"))
     if m.sensitivity is not None:
         found.append(Readout("Sensitivity", f"{m.sensitivity:.3g}"))
     if m.far_field_wl:
@@ -90,12 +90,12 @@ def polarization_readout(e_theta: complex, e_phi: complex) -> Readout:
     if not ratio < 100:
         return Readout("Axial ratio", "none" if math.isnan(ratio) else "∞, linear")
     hand = "right" if (e_theta * e_phi.conjugate()).imag > 0 else "left"
-    return Readout("Axial ratio", f"{_fixed(ratio, 2)} dB, {hand}-hand")
+    return Readout("Axial ratio", f"{fixed(ratio, 2)} dB, {hand}-hand")
 
 
 def visible_grating_words(diagram: GratingDiagram) -> str:
     lobes = diagram.visible
-    where = _direction(*lobes[0])
+    where = direction(*lobes[0])
     if len(lobes) == 1:
         return f"A grating lobe is visible at {where}."
     return f"{len(lobes):,} grating lobes are visible, one at {where}."

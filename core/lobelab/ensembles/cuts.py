@@ -1,0 +1,127 @@
+"""The mean pattern along a great circle through the beam."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lobelab import _checks
+from lobelab._cached import cached_property
+from lobelab.ensembles.ensemble import Ensemble
+from lobelab.geometry import Floats, decibels, great_circle
+
+PLANES = ("azimuth", "elevation")
+Level = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Lobes:
+    """Angles from the beam in degrees, and levels in dB relative to a perfectly phased beam."""
+
+    peaks_deg: Floats
+    peaks_db: Floats
+    nulls_deg: Floats
+    nulls_db: Floats
+
+
+def crossing(level: Level, inside: float, outside: float) -> float:
+    """Where `level` falls to zero, between a point above it and one that is not."""
+    for _ in range(8):
+        points = np.linspace(inside, outside, 33)
+        last = min(int(np.argmin(np.append(level(points) > 0, False))), 32)
+        inside, outside = points[max(last - 1, 0)], points[last]
+    return float(outside)
+
+
+def summits(level: Level, near: Floats, step: float) -> Floats:
+    """The maxima of `level` within `step` of the points `near`."""
+    for _ in range(8):
+        trials = near[:, None] + step * np.linspace(-1, 1, 17)
+        near, step = trials[np.arange(len(near)), level(trials).argmax(axis=1)], step / 8
+    return near
+
+
+class Cut:
+    """The great circle along φ̂ ("azimuth") or θ̂ ("elevation"), by the angle from the beam.
+
+    For a beam at θ = 90° the azimuth cut is the xy plane, which the thesis works in.
+    """
+
+    def __init__(self, ensemble: Ensemble, plane: str = "azimuth") -> None:
+        self.ensemble, self.plane = ensemble, _checks.one_of("The cut", plane, PLANES)
+        self._heading = ensemble._frame[1 if plane == "azimuth" else 0]
+
+    def directions(self, offsets_deg: ArrayLike) -> Floats:
+        return self._at(np.radians(offsets_deg))
+
+    def mean(self, offsets_deg: ArrayLike) -> Floats:
+        """E[U], relative to a perfectly phased beam."""
+        return self._mean(np.radians(offsets_deg))
+
+    @cached_property
+    def beamwidth_deg(self) -> float | None:
+        """The full width at half of the level in the steering direction, for the actual N."""
+        half = self._levels[0, 0] / 2 * (1 - 1e-12)
+        width = 0.0
+        for side, levels in zip((1, -1), self._levels, strict=True):
+            if not (levels < half).any():
+                return None
+            past = int(np.argmax(levels < half))
+            ends = side * self._angles[past - 1 : past + 1]
+            width += abs(crossing(lambda angles: self._mean(angles) - half, *ends))
+        return math.degrees(width)
+
+    def lobes(self, count: int = 5, side: int = 1) -> Lobes:
+        """The first `count` sidelobes and nulls toward positive angles, or for `side` −1 negative.
+
+        A mirror image of the beam is not among them.
+        """
+        count = _checks.whole("The number of lobes", count)
+        sign = -1 if side < 0 else 1
+        levels, step = self._levels[int(side < 0)], float(self._angles[1])
+        # Rounding ripples on the flat 1/N floor are not lobes.
+        slopes = np.sign(np.diff(levels)) * (np.abs(np.diff(levels)) > 1e-13 * levels[1:])
+        moving = np.flatnonzero(slopes)
+        turns = np.flatnonzero(np.diff(slopes[moving]))
+        rising, places = slopes[moving[turns]] > 0, moving[turns] + 1
+        after_a_null = np.cumsum(~rising) > 0
+        peaks = summits(
+            self._mean, sign * self._angles[places[rising & after_a_null][:count]], step
+        )
+        ensemble = self.ensemble
+        peaks = peaks[ensemble._size(ensemble._q(self._at(peaks))) * ensemble.law._reach > 1e-3]
+        starts = sign * self._angles[places[~rising][:count]]
+        nulls = summits(lambda angles: -self._mean(angles), starts, step)
+        return Lobes(
+            np.degrees(peaks),
+            decibels(self._mean(peaks)),
+            np.degrees(nulls),
+            decibels(self._mean(nulls)),
+        )
+
+    def offsets_to_draw(self, count: int = 721) -> Floats:
+        """Angles in degrees once around; closer near the beam if it is too narrow for even ones."""
+        even = np.linspace(-1, 1, count)
+        shortfall = self.ensemble._rate * 2 * np.pi / count / 0.8
+        if shortfall <= 1.01:
+            return 180 * even
+        strength = crossing(lambda s: shortfall - np.sinh(s) / s, 1e-3, 30)
+        return 180 * np.sinh(strength * even) / np.sinh(strength)
+
+    def _at(self, angles: ArrayLike) -> Floats:
+        return great_circle(self.ensemble._frame[2], self._heading, angles)
+
+    def _mean(self, angles: Floats) -> Floats:
+        return self.ensemble._mean(self._at(angles))
+
+    @cached_property
+    def _angles(self) -> Floats:
+        """From 0 to π, fine enough for every lobe."""
+        return np.linspace(0, np.pi, max(721, int(4 * self.ensemble._rate)))
+
+    @cached_property
+    def _levels(self) -> Floats:
+        """At `_angles`, and at their negatives."""
+        return self._mean(np.array([self._angles, -self._angles]))

@@ -1,0 +1,110 @@
+"""The distribution of the pattern in one direction."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from lobelab import _checks
+from lobelab.elements.harmonics import band_limit
+from lobelab.elements.rules import unit_gauss
+from lobelab.ensembles.ensemble import Ensemble
+from lobelab.geometry import Floats, checked_direction, unit_vectors
+
+GRADES = ("exact", "gaussian", "rice", "rayleigh")
+_HIGHEST_FREQUENCY = 3000
+
+
+def exceedance(
+    ensemble: Ensemble, levels: ArrayLike, theta: float, phi: float, grade: str = "exact"
+) -> Any:
+    """P(U > level) toward (θ, φ), for `levels` of U as power ratios. With AF/√N = X + jY:
+
+    - "exact" inverts the N-th power of one node's joint characteristic function by a 2-D FFT;
+    - "gaussian" takes X and Y as normal, each with its own variance;
+    - "rice" gives both the variance ½;
+    - "rayleigh" also takes the mean as zero.
+    """
+    direction, count = unit_vectors(*checked_direction(theta, phi)), ensemble.count
+    _checks.one_of("The grade", grade, GRADES)
+    wanted = _checks.finite("The level", levels)
+    power = max(float(ensemble.element._power(direction)), 1e-200)
+    radii = np.sqrt(count * np.clip(np.ravel(wanted), 0, 1e50) / power)
+
+    def moments(orders: Floats) -> Floats:
+        """E e^{jnψ} of one node's phase ψ."""
+        chi = ensemble.law.characteristic(np.outer(orders, ensemble._q(direction)))
+        return chi * ensemble.phasing.coherence ** (orders**2)
+
+    first, second = moments(np.array([1.0, 2.0])).tolist()
+    mean = math.sqrt(count) * first
+    spreads = math.sqrt(max((1 + second) / 2 - first**2, 0)), math.sqrt(max((1 - second) / 2, 0))
+    if grade == "rayleigh":
+        chance = np.exp(-(radii**2))
+    elif grade == "rice":
+        chance = _normal(radii, mean, math.sqrt(0.5), math.sqrt(0.5))
+    elif grade == "gaussian":
+        chance = _normal(radii, mean, *spreads)
+    elif count == 1 or max(spreads) < 1e-7:
+        chance = 1.0 * (radii < math.sqrt(count))
+    else:
+        chance = _exact(radii, count, moments, spreads) * (radii < math.sqrt(count))
+    chance = np.where(np.ravel(wanted) < 0, 1.0, np.clip(chance, 0, 1)).reshape(wanted.shape)
+    return chance if chance.ndim else float(chance)
+
+
+def _rows(radii: Floats, reach: float) -> tuple[Floats, Floats, Floats]:
+    """A rule for Y from 0 to each circle's top, or to `reach`: Y, the circle's X there, weights."""
+    nodes, weights = unit_gauss(200)
+    top = np.arcsin(np.minimum(reach / np.maximum(radii, 1e-300), 1))[:, None]
+    y, x = radii[:, None] * np.sin(top * nodes), radii[:, None] * np.cos(top * nodes)
+    return y, x, x * top * weights
+
+
+def _normal(radii: Floats, mean: float, spread_x: float, spread_y: float) -> Floats:
+    spread_x, spread_y = max(spread_x, 1e-12), max(spread_y, 1e-12)
+    y, x, weights = _rows(radii, 12 * spread_y)
+    density = np.exp(-((y / spread_y) ** 2) / 2) / (spread_y * math.sqrt(2 * np.pi))
+    beside = ndtr((mean - x) / spread_x) + ndtr((-mean - x) / spread_x)
+    return 2 * ndtr(-radii / spread_y) + 2 * (weights * density * beside).sum(axis=1)
+
+
+def _exact(radii: Floats, count: int, moments: Any, spreads: tuple[float, float]) -> Floats:
+    """The density as a Fourier series over a box about the mean, integrated within each circle."""
+    root, terms = math.sqrt(count), 256 if count < 12 else 96
+    first = float(moments(np.ones(1))[0])
+    least = np.pi * terms / (_HIGHEST_FREQUENCY * root)
+    # Nine standard deviations, more for a few skewed terms, and no more than the sum can reach.
+    limits = 1.05 * root * np.array([1 + abs(first), 1])
+    half_x, half_y = np.maximum(np.minimum(np.array(spreads) * (9 + 12 / root), limits), least)
+    along_x = np.arange(-terms, terms + 1) * (np.pi / half_x)
+    along_y = np.arange(terms + 1) * (np.pi / half_y)  # Y is symmetric, so cosines suffice.
+
+    # One node's characteristic function is a band-limited mean over its phase, found exactly.
+    degree = band_limit(math.hypot(along_x[-1], along_y[-1]) / root)
+    shares = np.fft.irfft(moments(np.arange(degree + 1.0)), 2 * degree + 1)
+    phases = np.arange(len(shares)) * (2 * np.pi / len(shares))
+    in_x = np.exp(1j / root * np.outer(along_x, np.cos(phases) - first)) * shares
+    joint = (in_x @ np.cos(np.outer(np.sin(phases), along_y) / root)) ** count
+    # A few nodes give a density with spikes, whose series has to be faded out.
+    fade = np.exp(-30 * (np.arange(-terms, terms + 1) / terms) ** 8)
+    joint *= np.outer(fade, fade[terms:] * np.where(along_y > 0, 2, 1)) / (4 * half_x * half_y)
+
+    # The integral in X from the box's edge, on a grid fine enough to interpolate.
+    fine_x, fine_y = 8 * terms, 4 * terms
+    spectrum = np.zeros((fine_x, terms + 1), dtype=complex)
+    orders = np.arange(-terms, terms + 1)
+    spectrum[orders] = joint * (1j * (-1.0) ** orders / np.where(orders, along_x, np.inf))[:, None]
+    wavy = np.fft.fft(spectrum, axis=0).real
+    steps = np.arange(fine_x + 1) * (2 * half_x / fine_x)
+    left = np.vstack([wavy, wavy[:1]]) - wavy[0] + np.outer(steps, joint[terms].real)
+    left = left @ np.cos(np.outer(along_y, np.linspace(0, half_y, fine_y + 1)))
+
+    from scipy.interpolate import RectBivariateSpline
+
+    spline = RectBivariateSpline(steps - half_x, np.linspace(0, half_y, fine_y + 1), left)
+    y, x, weights = _rows(radii, half_y)
+    ends = (spline.ev(np.clip(side * x - root * first, -half_x, half_x), y) for side in (1, -1))
+    return 1 - 2 * (weights * np.subtract(*ends)).sum(axis=1)

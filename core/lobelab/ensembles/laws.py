@@ -1,0 +1,369 @@
+"""How nodes are scattered. A law is its sampler and its characteristic function.
+
+Sizes are in wavelengths: a radius or a half-side. Every law is symmetric about the origin.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammainc, gammaincinv, gammaln, hyp0f1, j0, j1, ndtri
+
+from lobelab import _checks, layouts
+from lobelab._compiled import sinc
+from lobelab.geometry import Floats
+
+MAX_SIZE = 10_000.0
+
+
+class Law(ABC):
+    dimensions: ClassVar[int]
+    """It spreads along that many of x, y and z."""
+
+    def characteristic(self, q: ArrayLike) -> Floats:
+        """χ(q), the mean of e^{j q·r}, for q in radians a wavelength along the last axis."""
+        return self._characteristic(np.asarray(q, dtype=float)[..., : self.dimensions])
+
+    def sample(self, count: int, seed: int = 0) -> Floats:
+        """(count, 3) positions."""
+        count = _checks.element_count(_checks.whole("The number of nodes", count))
+        random = np.random.default_rng(_checks.whole("The seed", seed, 0))
+        return self._positions(random.random((count, 3)))
+
+    def periodic(self, count: int) -> Floats:
+        """`count` regularly spaced positions over the same aperture."""
+        count = _checks.element_count(_checks.whole("The number of nodes", count))
+        side = math.ceil(1.3 * count ** (1 / self.dimensions)) + 1
+        options = []
+        for parity in (0, 1):  # With and without a node at the center.
+            steps = np.arange(side + parity) - (side + parity - 1) / 2
+            grid = np.stack(np.meshgrid(*[steps] * self.dimensions), -1).reshape(
+                -1, self.dimensions
+            )
+            points = grid[np.lexsort([np.linalg.norm(grid, axis=1), self._gauge(grid)])[:count]]
+            options.append((float(self._gauge(points).max()), parity, points))
+        extent, _, points = min(options)
+        return _padded(points * self._half_sides / (extent or 1))
+
+    @property
+    def variances(self) -> Floats:
+        """Of x, y and z."""
+        return _padded(self._variances * np.ones(self.dimensions))
+
+    @abstractmethod
+    def _characteristic(self, q: Floats) -> Floats:
+        """Here q has only the law's own `dimensions`."""
+
+    @abstractmethod
+    def _place(self, uniform: Floats) -> Floats:
+        """Positions in the law's dimensions, from three uniform numbers along the last axis."""
+
+    @property
+    @abstractmethod
+    def _variances(self) -> float | Floats: ...
+
+    @property
+    def _half_sides(self) -> float | Floats:
+        return vars(self)["size"]
+
+    @property
+    def _reach(self) -> float:
+        """The radius that bounds how fast χ can change."""
+        return vars(self)["size"]
+
+    def _gauge(self, points: Floats) -> Floats:
+        """The norm whose unit ball has the region's shape."""
+        return np.linalg.norm(points, axis=-1)
+
+    def _positions(self, uniform: Floats) -> Floats:
+        return _padded(self._place(uniform))
+
+    def __post_init__(self) -> None:
+        for field in fields(self):  # type: ignore[arg-type]
+            label = f"The {field.name.replace('_', '-')} in wavelengths"
+            value = _checks.number(label, getattr(self, field.name), 0, MAX_SIZE)
+            object.__setattr__(self, field.name, value)
+
+
+def _padded(points: Floats) -> Floats:
+    padded = np.zeros((*points.shape[:-1], 3))
+    padded[..., : points.shape[-1]] = points
+    return padded
+
+
+def _length(q: Floats) -> Floats:
+    return np.sqrt(np.einsum("...i,...i->...", q, q))
+
+
+def _outward(uniform: Floats, dimensions: int) -> Floats:
+    """Uniform unit vectors, from the second and third numbers."""
+    turn = 2 * np.pi * uniform[..., 1]
+    if dimensions == 2:
+        return np.stack([np.cos(turn), np.sin(turn)], axis=-1)
+    z = 2 * uniform[..., 2] - 1
+    across = np.sqrt(1 - z * z)
+    return np.stack([across * np.cos(turn), across * np.sin(turn), z], axis=-1)
+
+
+def _bessel(order: float, x: Any) -> Any:
+    """Λ_ν(x) = Γ(ν+1)(2/x)^ν J_ν(x): the χ of a ring (ν = 0), shell (½), disc (1) or ball (3/2)."""
+    if order in (0, 0.5):
+        return j0(x) if order == 0 else sinc(x / np.pi)
+    if order not in (1, 1.5):
+        return hyp0f1(order + 1, -x * x / 4)
+    far = np.maximum(x, 0.1)
+    closed = 2 * j1(far) / far if order == 1 else 3 * (sinc(far / np.pi) - np.cos(far)) / far**2
+    series, y = 1.0, x * x / 4  # The closed forms cancel near zero.
+    for n in range(5, 0, -1):
+        series = 1 - series * y / (n * (n + order))
+    return np.where(x < 0.1, series, closed)
+
+
+@dataclass(frozen=True)
+class _Box(Law):
+    size: float
+
+    def _characteristic(self, q: Floats) -> Floats:
+        return sinc(self.size / np.pi * q).prod(axis=-1)
+
+    def _place(self, uniform: Floats) -> Floats:
+        return self.size * (2 * uniform[..., : self.dimensions] - 1)
+
+    @property
+    def _variances(self) -> float:
+        return self.size**2 / 3
+
+    @property
+    def _reach(self) -> float:
+        return self.size * math.sqrt(self.dimensions)
+
+    def _gauge(self, points: Floats) -> Floats:
+        return np.abs(points).max(axis=-1)
+
+
+class Line(_Box):
+    """Uniform along x."""
+
+    dimensions = 1
+
+
+class Square(_Box):
+    dimensions = 2
+
+
+class Cube(_Box):
+    dimensions = 3
+
+
+@dataclass(frozen=True)
+class _Filled(Law):
+    size: float
+
+    def _characteristic(self, q: Floats) -> Floats:
+        return _bessel(self.dimensions / 2, self.size * _length(q))
+
+    def _place(self, uniform: Floats) -> Floats:
+        radius = self.size * uniform[..., :1] ** (1 / self.dimensions)
+        return radius * _outward(uniform, self.dimensions)
+
+    @property
+    def _variances(self) -> float:
+        return self.size**2 / (self.dimensions + 2)
+
+
+class Disc(_Filled):
+    dimensions = 2
+
+
+class Ball(_Filled):
+    dimensions = 3
+
+
+@dataclass(frozen=True)
+class _Rim(Law):
+    size: float
+
+    def _characteristic(self, q: Floats) -> Floats:
+        return _bessel(self.dimensions / 2 - 1, self.size * _length(q))
+
+    def _place(self, uniform: Floats) -> Floats:
+        return self.size * _outward(uniform, self.dimensions)
+
+    @property
+    def _variances(self) -> float:
+        return self.size**2 / self.dimensions
+
+
+class Ring(_Rim):
+    dimensions = 2
+
+    def periodic(self, count: int) -> Floats:
+        return layouts.ring(count, radius=self.size)
+
+
+class Shell(_Rim):
+    dimensions = 3
+
+    def periodic(self, count: int) -> Floats:
+        return layouts.sphere(count, self.size)[0]
+
+
+@dataclass(frozen=True)
+class Cylinder(Law):
+    """Solid, about z. `half_height` is by default its radius."""
+
+    size: float
+    half_height: float = None  # type: ignore[assignment]
+    dimensions = 3
+
+    def __post_init__(self) -> None:
+        if self.half_height is None:
+            object.__setattr__(self, "half_height", self.size)
+        super().__post_init__()
+
+    def _characteristic(self, q: Floats) -> Floats:
+        return Disc(self.size).characteristic(q) * sinc(self.half_height / np.pi * q[..., 2])
+
+    def _place(self, uniform: Floats) -> Floats:
+        height = self.half_height * (2 * uniform[..., 2:] - 1)
+        return np.concatenate([Disc(self.size)._place(uniform), height], axis=-1)
+
+    @property
+    def _variances(self) -> Floats:
+        return self._half_sides**2 / [4, 4, 3]
+
+    @property
+    def _half_sides(self) -> Floats:
+        return np.array([self.size, self.size, self.half_height])
+
+    @property
+    def _reach(self) -> float:
+        return math.hypot(self.size, self.half_height)
+
+    def _gauge(self, points: Floats) -> Floats:
+        return np.maximum(_length(points[..., :2]), np.abs(points[..., 2]))
+
+
+@dataclass(frozen=True)
+class _Gaussian(Law):
+    """`sigma` is along each axis. Its periodic counterpart has the radius 3σ."""
+
+    sigma: float
+
+    def _characteristic(self, q: Floats) -> Floats:
+        return np.exp(-((self.sigma * _length(q)) ** 2) / 2)
+
+    def _place(self, uniform: Floats) -> Floats:
+        return self.sigma * ndtri(uniform[..., : self.dimensions] + 1e-300)
+
+    @property
+    def _variances(self) -> float:
+        return self.sigma**2
+
+    @property
+    def _half_sides(self) -> float:
+        return 3 * self.sigma
+
+    @property
+    def _reach(self) -> float:
+        return 5.5 * self.sigma
+
+
+class GaussianDisc(_Gaussian):
+    dimensions = 2
+
+
+class GaussianBall(_Gaussian):
+    dimensions = 3
+
+
+@dataclass(frozen=True)
+class _Truncated(Law):
+    """A Gaussian of `sigma` along each axis, cut at the radius `size` and normalized."""
+
+    size: float
+    sigma: float
+
+    @property
+    def _cut(self) -> float:
+        """a = size²/2σ². Past 40 the cut removes nothing that rounding would show."""
+        return (
+            40.0 if self.size >= math.sqrt(80) * self.sigma else (self.size / self.sigma) ** 2 / 2
+        )
+
+    @property
+    def _reach(self) -> float:
+        return min(self.size, math.sqrt(80) * self.sigma)
+
+    def _mixture(self) -> tuple[Floats, Floats]:
+        """By parts, the radial integral is a sum of Λ_ν with Poisson weights: orders, weights."""
+        orders = self.dimensions / 2 + np.arange(self._cut + 9 * math.sqrt(self._cut) + 9)
+        logs = orders * math.log(max(self._cut, 1e-300)) - gammaln(orders + 1)
+        weights = np.exp(logs - logs.max())
+        return orders, weights / weights.sum()
+
+    def _characteristic(self, q: Floats) -> Floats:
+        orders, weights = self._mixture()
+        x = self._reach * _length(q)
+        total = np.empty(x.shape)
+        # The recurrence in ν is stable upward while ν < x, and downward otherwise.
+        far = x > orders[-1]
+        y = x[far] ** 2 / 4
+        below, here, sums = _bessel(orders[0] - 1, x[far]), _bessel(orders[0], x[far]), 0 * y
+        for order, weight in zip(orders, weights, strict=True):
+            sums += weight * here
+            below, here = here, (here - below) * (order * (order + 1)) / y
+        total[far] = sums
+        y = x[~far] ** 2 / 4
+        above, here, sums = _bessel(orders[-1] + 1, x[~far]), _bessel(orders[-1], x[~far]), 0 * y
+        for order, weight in zip(orders[::-1], weights[::-1], strict=True):
+            sums += weight * here
+            above, here = here, here - above * y / (order * (order + 1))
+        total[~far] = sums
+        return total
+
+    def _place(self, uniform: Floats) -> Floats:
+        shape, cut = self.dimensions / 2, max(self._cut, 1e-20)
+        share = uniform[..., :1] * gammainc(shape, cut)
+        level = -np.log1p(-share) if self.dimensions == 2 else gammaincinv(shape, share)
+        return self._reach * np.sqrt(level / cut) * _outward(uniform, self.dimensions)
+
+    @property
+    def _variances(self) -> float:
+        orders, weights = self._mixture()
+        return float(self._reach**2 * weights @ (1 / (2 * orders + 2)))
+
+
+class TruncatedDisc(_Truncated):
+    dimensions = 2
+
+
+class TruncatedBall(_Truncated):
+    dimensions = 3
+
+
+LAWS: dict[str, type[Law]] = {
+    "line": Line,
+    "square": Square,
+    "disc": Disc,
+    "ring": Ring,
+    "ball": Ball,
+    "shell": Shell,
+    "cube": Cube,
+    "cylinder": Cylinder,
+    "gaussian-disc": GaussianDisc,
+    "gaussian-ball": GaussianBall,
+    "truncated-disc": TruncatedDisc,
+    "truncated-ball": TruncatedBall,
+}
+
+
+def named_law(region: str, size: float, sigma: float | None = None) -> Law:
+    """One of `LAWS`. σ, where it has one, is by default a third of `size`."""
+    kind = LAWS[_checks.one_of("The region", region, LAWS)]
+    size = _checks.number("The size in wavelengths", size, 0, MAX_SIZE)
+    known = {"size": size, "sigma": size / 3 if sigma is None else sigma}
+    return kind(**{f.name: known[f.name] for f in fields(kind) if f.name in known})  # type: ignore[arg-type]

@@ -1,0 +1,64 @@
+"""The directivity of the mean pattern."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lobelab import _checks
+from lobelab._threads import check_wanted
+from lobelab.elements.harmonics import band_limit
+from lobelab.elements.rules import Rule, around, gauss, panels, rings
+from lobelab.ensembles.cuts import Cut
+from lobelab.ensembles.ensemble import Ensemble
+from lobelab.ensembles.sidelobes import SPANS
+from lobelab.geometry import angles_deg
+from lobelab.radiation.pattern import element_mean
+
+_EXACT_RATE = 1300
+
+
+def mean_pattern_directivity(ensemble: Ensemble, over: str = "sphere") -> float:
+    """E[U] in the steering direction over its mean, as a ratio. It is at most the mean directivity.
+
+    Only `over` the "sphere" is it a directivity in dBi. The thesis takes the "azimuth" circle.
+    """
+    floor, beam = 1 / ensemble.count, float(ensemble._mean(ensemble._frame[2]))
+    if _checks.one_of("The mean", over, SPANS) == "azimuth":
+        angles = around(max(band_limit(ensemble._rate) + 1, 4096))[0]
+        return beam / float(Cut(ensemble)._mean(angles + angles[1] / 2).mean())
+    coherent = 0.0
+    for directions, weights in _rule(ensemble):
+        check_wanted()
+        coherent += float(weights @ ensemble._coherent(directions))
+    mean = floor * element_mean(ensemble.element) + (1 - floor) * coherent
+    return beam * ensemble._beam_power / mean
+
+
+def _rule(ensemble: Ensemble) -> Iterator[Rule]:
+    """Directions, and shares of the sphere times the element's power."""
+    rate = 4 * np.pi * ensemble.law._reach
+    if rate <= _EXACT_RATE:
+        yield from ensemble.element._rule(rate)
+        return
+    pieces: Iterator[Rule]
+    if ensemble.law.dimensions == 1:  # Rings about the line.
+        pieces = ((d[:, [2, 0, 1]], w) for d, w in rings(gauss(0, np.pi, rate), around(90)))
+    else:
+        theta, phi = np.radians(angles_deg(ensemble._frame[2]))
+        mirror = [np.pi - theta] if ensemble.law.dimensions == 2 else []
+        polar, turns = _graded(0, np.pi, [theta, *mirror], rate), _graded(-np.pi, np.pi, [0], rate)
+        pieces = rings(polar, (turns[0] + phi, turns[1]))
+    for directions, areas in pieces:
+        yield directions, areas * ensemble.element._power(directions)
+
+
+def _graded(start: float, stop: float, centers: list[float], rate: float) -> Rule:
+    """Exact on the lobes near `centers`. The far ones, which hold little, are only sampled."""
+    near = np.arange(0, 25) * 12 / rate
+    far = near[-1] * 1.12 ** np.arange(1, math.log(np.pi / near[-1]) / math.log(1.12))
+    offsets = np.concatenate([near, far, -near, -far])
+    edges = np.concatenate(
+        [np.linspace(start, stop, 41), *(center + offsets for center in centers)]
+    )
+    return panels(np.unique(np.clip(edges, start, stop)), 60)

@@ -1,0 +1,192 @@
+"""Monte Carlo over draws of a random array, in memory that does not follow trials × directions."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lobelab import _checks
+from lobelab._threads import THREADS, split
+from lobelab.ensembles.batch import Batch
+from lobelab.ensembles.ensemble import BLOCK, Ensemble
+from lobelab.ensembles.sidelobes import SidelobeRegion
+from lobelab.errors import InputError, LimitError
+from lobelab.geometry import Floats, checked_direction, decibels, unit_vectors
+
+MAX_TRIALS = 10_000_000
+MAX_DIRECTIONS = 10_000
+MAX_HOURS = 6
+_CHUNK_SECONDS = 0.04
+_CHUNK_VALUES = 400_000
+# Percentiles come from counts in bins of this many dB, between these levels.
+_BIN_DB, _LOWEST_DB, _BINS = 0.25, -120.0, 560
+
+_Part = TypeVar("_Part")
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """A run so far. Patterns are relative to a perfect beam; what was not asked for is empty."""
+
+    done: int
+    total: int
+    mean: Floats
+    """The mean pattern toward each of `directions`."""
+    stderr: Floats
+    """Of `mean`; NaN after one trial."""
+    at_levels: Floats
+    """U toward `at` in each draw, on the scale of `Ensemble.mean_pattern`."""
+    directivity_dbi: Floats
+    """Of each draw, exact, in the steering direction."""
+    peak_sidelobe_db: Floats
+    """Of each draw, relative to its own level in the steering direction."""
+    _counts: np.ndarray
+
+    @property
+    def best(self) -> int:
+        """The draw with the lowest peak sidelobe, for `Ensemble.draw`."""
+        if not len(self.peak_sidelobe_db):
+            raise InputError("This run did not look for sidelobes. Give it a sidelobe region.")
+        return int(self.peak_sidelobe_db.argmin())
+
+    def percentile_db(self, percent: float) -> Floats:
+        """The level that `percent` of the draws stay under, toward each of `directions`."""
+        wanted = max(_checks.number("The percentile", percent, 0, 100) / 100 * self.done, 1e-9)
+        running = self._counts.cumsum(axis=1)
+        bins = (running >= wanted).argmax(axis=1)
+        rows = np.arange(len(bins))
+        within = 1 - (running[rows, bins] - wanted) / self._counts[rows, bins]
+        return _LOWEST_DB + _BIN_DB * (bins + within)
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    ensemble: Ensemble
+    seed: int
+    directions: Floats
+    at: Floats
+    region: SidelobeRegion | None
+    directivity: bool
+
+    @property
+    def values(self) -> int:
+        """The directions of one draw."""
+        return len(self.directions) + 2 + (len(self.region._samples) + 400 if self.region else 0)
+
+    @property
+    def seconds(self) -> float:
+        """A rough time for one draw."""
+        count = self.ensemble.count
+        pairs = count * count * 1e-9 if self.ensemble.element._size == 0 else count**2 * 1e-8 + 1e-3
+        spacing = count * count * 4e-9 + 1e-4 if self.ensemble.min_spacing else 0
+        return (
+            self.values * (count * 2e-9 + 4e-8) + count * 2e-7 + pairs * self.directivity + spacing
+        )
+
+    def __call__(self, numbers: range) -> dict[str, Any]:
+        ensemble, nothing = self.ensemble, np.empty(0)
+        batch = Batch(ensemble, self.seed, numbers.start, numbers.stop)
+        pattern = batch.pattern(self.directions)
+        mean = pattern.mean(axis=0)
+        bins = (decibels(pattern + 1e-300) - _LOWEST_DB) / _BIN_DB
+        sidelobes = nothing
+        if self.region:
+            beam = batch.pattern(ensemble._frame[2:])[:, 0]
+            sidelobes = decibels(self.region._highest(batch.pattern) / beam)
+        return {
+            "mean": mean,
+            "squares": ((pattern - mean) ** 2).sum(axis=0),
+            "bins": np.clip(bins, 0, _BINS - 1).astype(np.int16),
+            "at_levels": batch.pattern(self.at).ravel() * ensemble._beam_power,
+            "directivity_dbi": decibels(batch.directivity()) if self.directivity else nothing,
+            "peak_sidelobe_db": sidelobes,
+        }
+
+
+def monte_carlo(
+    ensemble: Ensemble,
+    trials: int,
+    *,
+    seed: int = 0,
+    directions: ArrayLike = (),
+    at: tuple[float, float] | None = None,
+    sidelobes: SidelobeRegion | None = None,
+    directivity: bool = False,
+    executor: Executor | None = None,
+) -> Iterator[Trials]:
+    """Yields the run as it grows; stop taking to stop it. Workers do not change its bits.
+
+    directions: (K, 3) unit vectors, as from `Cut.directions`, for the mean and the percentiles.
+    at: one (θ, φ) in degrees at which every draw's level is kept.
+    sidelobes: the region in which to find each draw's highest level.
+    directivity: whether to find each draw's exact directivity.
+    """
+    trials = _checks.whole("The number of trials", trials, 1, MAX_TRIALS)
+    vectors = _checks.finite("The directions", directions)
+    if vectors.size and (vectors.ndim != 2 or vectors.shape[1] != 3):
+        raise InputError(f"directions must be (K, 3) unit vectors, not of shape {vectors.shape}.")
+    if len(vectors) > MAX_DIRECTIONS:
+        raise LimitError(f"{len(vectors):,} directions are past the limit of {MAX_DIRECTIONS:,}.")
+    if sidelobes is not None and sidelobes.ensemble != ensemble:
+        raise InputError("The sidelobe region was made for another ensemble.")
+    one = np.empty((0, 3)) if at is None else unit_vectors(*checked_direction(*at))[None]
+    seed = _checks.whole("The seed", seed, 0)
+    task = _Task(ensemble, seed, vectors.reshape(-1, 3), one, sidelobes, directivity)
+    if task.seconds * trials > 3600 * MAX_HOURS:
+        raise LimitError(
+            f"{trials:,} trials of this array would take about {task.seconds * trials / 3600:,.0f} "
+            f"hours on one core, and the limit is {MAX_HOURS}. Use fewer trials or nodes."
+        )
+    return _run(task, trials, executor)
+
+
+def _run(task: _Task, trials: int, executor: Executor | None) -> Iterator[Trials]:
+    # Chunks depend on the problem alone and are added in order, so workers cannot change a bit.
+    size = max(1, int(min(_CHUNK_SECONDS / task.seconds, _CHUNK_VALUES / task.values)))
+    size -= size % BLOCK if size > BLOCK else 0
+    chunks = [range(first, min(first + size, trials)) for first in range(0, trials, size)]
+    count = len(task.directions)
+    mean, squares, counts = (
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros(count * _BINS, dtype=np.int64),
+    )
+    each: dict[str, Floats] = {}
+    for numbers, found in zip(chunks, _in_order(task, chunks, executor), strict=True):
+        done, shift = numbers.stop, found["mean"] - mean
+        squares = squares + found["squares"] + shift**2 * (numbers.start * len(numbers) / done)
+        mean = mean + shift * (len(numbers) / done)
+        places = found["bins"] + _BINS * np.arange(count)
+        counts = counts + np.bincount(places.ravel(), minlength=len(counts))
+        for name in ("at_levels", "directivity_dbi", "peak_sidelobe_db"):
+            if name not in each:
+                each[name] = np.empty(trials if len(found[name]) else 0)
+            each[name][numbers.start : done] = found[name]
+        stderr = np.sqrt(squares / (done * (done - 1))) if done > 1 else mean * np.nan
+        so_far = {name: values[:done] for name, values in each.items()}
+        yield Trials(done, trials, mean, stderr, _counts=counts.reshape(count, _BINS), **so_far)
+
+
+def _in_order(
+    work: Callable[[_Part], Any], parts: Sequence[_Part], executor: Executor | None
+) -> Iterator[Any]:
+    """The results in order, with only a few parts under way at a time."""
+    if executor is None:
+        for first in range(0, len(parts), 2 * THREADS):
+            yield from split(work, parts[first : first + 2 * THREADS])
+        return
+    waiting: deque[Future[Any]] = deque()
+    try:
+        for part in parts:
+            waiting.append(executor.submit(work, part))
+            if len(waiting) >= 64:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()
