@@ -15,13 +15,13 @@ class Workbench:
         expect(self.plot("map").locator("canvas").first).to_be_attached(timeout=120_000)
 
     def control(self, name):
-        return self.page.locator(f".control-{name}")
+        return self.page.locator(f".control-{name}:visible")
 
     def plot(self, name):
         return self.page.locator(f".plot-{name}")
 
     def readout(self, label, part="value"):
-        return self.page.locator(f'[data-readout="{label}"] .{part}')
+        return self.page.locator(f'[data-readout="{label}"] .{part}:visible')
 
     def box(self, name):
         return self.control(name).get_by_role("textbox")
@@ -57,7 +57,7 @@ class Workbench:
 
     def upload(self, name, content):
         file = {"name": name, "mimeType": "text/plain", "buffer": content}
-        self.page.locator("input[type=file]").set_input_files(file)
+        self.page.locator(".upload:visible input[type=file]").set_input_files(file)
 
     def shows(self, dbi):
         expect(self.readout("Directivity")).to_have_text(f"{dbi:.6f} dBi".replace("-", "−"))
@@ -85,11 +85,16 @@ class Workbench:
         )
         return corner["x"] + x, corner["y"] + y
 
-    def curves(self, name):
-        """The (x, y) of each line of a plot, by its name."""
-        data = "view.model.renderers[0].data_source.data"
+    def curves(self, name, ready=bool):
+        """The (x, y) of each line of a plot, by its name up to any colon, once they are `ready`."""
+        data = "view.model.renderers[1].data_source.data"
         lines = f"{data}.name.map((name, i) => [name, [[...{data}.xs[i]], [...{data}.ys[i]]]])"
-        return dict(self.bokeh(name, lines))
+        for _ in range(100):
+            found = {name.partition(":")[0]: points for name, points in self.bokeh(name, lines)}
+            if ready(found):
+                return found
+            self.page.wait_for_timeout(300)
+        raise AssertionError(f"The plot {name} stayed at {list(found)}")
 
     def paste(self, field, text):
         field.evaluate(

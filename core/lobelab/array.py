@@ -18,6 +18,7 @@ from lobelab.geometry import (
     Floats,
     angles_deg,
     checked_direction,
+    checked_pair,
     checked_positions,
     decibels,
     largest_distance,
@@ -67,10 +68,14 @@ class Array:
         self._facings = (
             None if self._rotations is None else Facings.of(self._rotations, self._element)
         )
-        # `_given` are the weights passed in, and `_unsteered` those that steering starts from.
-        self._weights = self._unsteered = self._given = _checked_weights(weights, len(self))
+        self._weights = self._unsteered = _checked_weights(weights, len(self))
+        self._given = self._positions, self._weights
+        # Steering starts from `_unsteered`, and multiplies by `_aligning` and e^{−jk r·slope}.
         self._steering: tuple[float, float] | None = None
-        self._slope = np.zeros(3)  # Steering has multiplied the weights by e^{−jk r·slope}.
+        self._slope = np.zeros(3)
+        self._aligning: Complexes | float = 1.0
+        self._phase_centers: Floats | None = None
+        self._options: dict[str, Any] = {}
 
     @classmethod
     def from_meters(
@@ -133,6 +138,7 @@ class Array:
         facing_within_deg: float | None = None,
         frequency_ratio: float = 1.0,
         subarrays: ArrayLike | None = None,
+        align: str | None = None,
     ) -> Self:
         """The array with each weight times e^{−jk r·â}, in place of any earlier steering.
 
@@ -142,17 +148,26 @@ class Array:
         frequency_ratio: the array's frequency over the one that its phase shifters were set
             for, which squints the beam. True time delay is 1.
         subarrays: a label for each element. Those with one label share their center's phase.
+        align: the polarization to align, one of `lobelab.polarization.COMPONENTS`. By default it
+            is the one that gives the strongest beam.
         """
         direction = checked_direction(theta, phi)
         slope = unit_vectors(*direction) / _checks.positive("The frequency ratio", frequency_ratio)
         weights = self._unsteered * self._facing(direction, facing_within_deg)
-        if self._is_conformal:
-            weights = weights * self._aligning(direction, weights)
+        aligning = self._alignment(direction, weights, align)
         centers = self._positions if subarrays is None else _centers(self._positions, subarrays)
         return self._changed(
-            _weights=_checked_weights(weights * _delays(centers, slope), len(self)),
+            _weights=_checked_weights(weights * aligning * _delays(centers, slope), len(self)),
             _steering=direction,
             _slope=slope,
+            _aligning=aligning,
+            _phase_centers=None if subarrays is None else centers,
+            _options={
+                "facing_within_deg": facing_within_deg,
+                "frequency_ratio": frequency_ratio,
+                "subarrays": None if subarrays is None else np.array(subarrays),
+                "align": align,
+            },
         )
 
     def hansen_woodyard(self, theta: float, phi: float = 0.0) -> Self:
@@ -203,7 +218,8 @@ class Array:
         matrix = pair_matrix(self._pattern_of(np.ones(len(self), dtype=complex)))[np.ix_(on, on)]
         weights = np.zeros(len(self), dtype=complex)
         weights[on] = feeding.most_directive(matrix, toward, away, loading)
-        return self._changed(_steering=direction)._refed(weights, aim)
+        beam = self.steered(*direction, facing_within_deg=facing_within_deg)
+        return beam._refed(weights, aim)
 
     def with_nulls(self, directions: ArrayLike) -> Self:
         """The array with the least change of weights that puts a null at each (θ, φ) pair."""
@@ -276,9 +292,7 @@ class Array:
         `at` is (θ, φ) in degrees. It defaults to the steering direction, or else the peak.
         """
         if at is not None:
-            if np.shape(at) != (2,):
-                raise InputError(f"at must be a pair of angles (θ, φ), not {at!r}.")
-            at = checked_direction(*at)
+            at = checked_pair("at", at)
         found = self._survey
         theta, phi = at or self._steering or found.beam
         amplitudes = np.abs(self._weights) / self._pattern.scale
@@ -306,14 +320,19 @@ class Array:
     def _refed(self, weights: Complexes, slope: Floats) -> Self:
         """With `weights` that hold the steering `slope`, so that later steering can replace it."""
         array = self._changed(_weights=_checked_weights(weights, len(self)), _slope=slope)
-        array._unsteered = array._without_slope
-        if self._is_conformal and self._steering:
-            array._unsteered = array._unsteered / self._aligning(self._steering, self._unsteered)
+        array._unsteered = array._without_slope / self._aligning
         return array
 
-    def _aligning(self, direction: tuple[float, float], weights: Complexes) -> Complexes:
-        fields = self._fields(unit_vectors(*direction)[None])
-        return feeding.polarization_phases(fields, np.abs(weights), local_frame(*direction)[0])
+    def _alignment(
+        self, direction: tuple[float, float], weights: Complexes, align: str | None
+    ) -> Complexes | float:
+        names = ("rhcp", "theta", "phi", "x", "y") if align is None else (align,)
+        bases = np.array([polarization._basis(name, direction[1]) for name in names])
+        if not self._is_conformal:
+            return 1.0
+        frame = local_frame(*direction)
+        fields, starts = self._fields(frame[2:]), bases @ frame[:2]
+        return feeding.polarization_phases(fields, np.abs(weights), starts, align is not None)
 
     @property
     def _without_slope(self) -> Complexes:
@@ -352,16 +371,23 @@ class Array:
     def _scan_loss_db(self) -> float | None:
         if self._steering is None:
             return None
-        normal = broadside(self._pattern, unit_vectors(*self._steering))
+        # Both sides are plainly steered, so that nulls, bits and errors do not count as scanning.
+        aim, (positions, given) = unit_vectors(*self._steering), self._given
+        plain = self._changed(_positions=positions, _weights=given, _unsteered=given)
+        normal = broadside(plain._pattern, aim)
         if normal is None:
             return None
-        level = self._changed(_unsteered=self._given).steered(*map(float, angles_deg(normal)))
-        try:
-            reference = level._pattern(normal) / level._mean.value
-        except InputError:  # Weights that cancel at broadside.
-            return None
-        steered = self._pattern(unit_vectors(*self._steering)) / self._mean.value
-        return float(decibels(reference / steered)) if reference and steered else None
+        levels = []
+        for toward in (normal, aim):
+            is_aim = np.allclose(toward, aim, rtol=0, atol=1e-12)
+            try:
+                angles = self._steering if is_aim else map(float, angles_deg(toward))
+                beam = plain.steered(*angles, **self._options)
+                same = positions is self._positions and np.array_equal(beam._weights, self._weights)
+                levels.append((self if same else beam)._directivity(toward, 1e-12))
+            except InputError:  # No element faces that way, or the weights cancel there.
+                return None
+        return float(decibels(levels[0] / levels[1])) if all(levels) else None
 
     def _sensitivity(self, direction: tuple[float, float]) -> float | None:
         aim = unit_vectors(*direction)
@@ -398,7 +424,7 @@ class Array:
 
     def _facing(self, direction: tuple[float, float], within_deg: float | None) -> np.ndarray:
         """Which elements face `direction`."""
-        if within_deg is None:
+        if within_deg is None or within_deg == 180:
             return np.ones(len(self), dtype=bool)
         limit = math.cos(math.radians(_checks.number("The facing angle", within_deg, 0, 180)))
         normals = np.eye(3)[[2] * len(self)] if self._rotations is None else self._rotations[..., 2]
@@ -465,8 +491,8 @@ def _delays(positions: Floats, slope: Floats) -> Complexes:
 
 def _centers(positions: Floats, labels: ArrayLike) -> Floats:
     """For each element, the center of those that share its label."""
-    if np.shape(labels) != (len(positions),):
-        raise InputError(f"subarrays needs {len(positions)} labels, not shape {np.shape(labels)}.")
+    if np.shape(labels) != (len(positions),) or np.asarray(labels).dtype == object:
+        raise InputError(f"subarrays needs {len(positions)} labels, all numbers or all text.")
     group = np.unique(labels, return_inverse=True)[1]
     sums = np.column_stack([np.bincount(group, column) for column in positions.T])
     return (sums / np.bincount(group)[:, None])[group]
@@ -496,6 +522,6 @@ def _checked_weights(weights: ArrayLike | None, count: int) -> Complexes:
     if not np.isfinite(values).all():
         index = int(np.argmin(np.isfinite(values)))
         raise InputError(f"weights[{index}] is {values[index]}. Weights must be finite.")
-    if not values.any():
+    if np.abs(values).max() < 1e-300:
         raise InputError("All weights are zero, so the array radiates nothing.")
     return read_only(values)

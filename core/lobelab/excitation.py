@@ -130,7 +130,11 @@ def separable(positions: ArrayLike, window: Callable[[int], ArrayLike]) -> Float
     points = checked_positions(positions)
     weights = np.ones(len(points))
     for steps in _steps_along_axes(points):
-        weights = weights * np.asarray(window(int(steps.max()) + 1))[steps]
+        count = int(steps.max()) + 1
+        values = np.asarray(window(count) if callable(window) else ())
+        if values.shape != (count,):
+            raise InputError("window must be a function that gives as many weights as it is asked.")
+        weights = weights * values[steps]
     return weights
 
 

@@ -41,6 +41,13 @@ def checked_direction(theta: float, phi: float) -> tuple[float, float]:
     return _checks.number("θ", theta), _checks.number("φ", phi)
 
 
+def checked_pair(name: str, pair: Any) -> tuple[float, float]:
+    angles = _checks.finite(name, pair)
+    if angles.shape != (2,):
+        raise InputError(f"{name} must be a pair of angles (θ, φ), not {pair!r}.")
+    return float(angles[0]), float(angles[1])
+
+
 def checked_positions(positions: ArrayLike) -> Floats:
     """A read-only (N, 3) copy."""
     try:

@@ -7,8 +7,8 @@ import numpy as np
 
 from lobelab.array import Array
 from lobelab.errors import InputError, LimitError
-from lobelab.geometry import Floats, angles_deg, frame_about, unit_vectors
-from lobelab.lattices import find_lattice
+from lobelab.geometry import Complexes, Floats, angles_deg, frame_about, unit_vectors
+from lobelab.lattices import Lattice, find_lattice
 
 __all__ = ["GratingDiagram", "grating_diagram"]
 
@@ -41,14 +41,17 @@ class GratingDiagram:
 
 
 def grating_diagram(array: Array) -> GratingDiagram:
-    """The diagram of a line or plane lattice, for the phase slope that steering gave it.
+    """The diagram of a line or plane lattice, for the slope of its phases.
+
+    If whole subarrays are steered, their centers are the lattice.
 
     >>> from lobelab import layouts
     >>> beam = Array(layouts.rectangle(4, 4, 1.0)).steered(30, 0)
     >>> grating_diagram(beam).visible.round(6).tolist()
     [[30.0, 180.0]]
     """
-    lattice = find_lattice(array.positions)
+    centers = array._phase_centers
+    lattice = find_lattice(array.positions if centers is None else centers)
     if lattice is None:
         raise InputError("These elements lie on no lattice, so the beam does not repeat exactly.")
     if len(lattice.basis) == 3:
@@ -57,6 +60,8 @@ def grating_diagram(array: Array) -> GratingDiagram:
     is_line = len(lattice.basis) == 1
     reciprocal = np.linalg.pinv(lattice.basis).T @ axes[:2].T
     beam = axes[:2] @ array._slope * [1, not is_line]
+    if centers is None:
+        beam += _own_slope(lattice, array._without_slope / array._aligning) @ reciprocal
     reach = max(_REACH, 1.01 * np.linalg.norm(reciprocal, axis=1).max()) + np.linalg.norm(beam)
     spans = np.ceil(reach * np.linalg.norm(lattice.basis, axis=1))
     if np.prod(2 * spans + 1) > _MOST_LOBES:
@@ -67,6 +72,19 @@ def grating_diagram(array: Array) -> GratingDiagram:
     clear = float(np.degrees(np.arcsin(min(nearest - 1, 1)))) if nearest > 1 + 1e-9 else None
     lobes = beam + steps
     return GratingDiagram(axes, is_line, beam, lobes[np.argsort(np.hypot(*lobes.T))], clear)
+
+
+def _own_slope(lattice: Lattice, weights: Complexes) -> Floats:
+    """The turns of delay for each step of the lattice, where the weights hold an even slope."""
+    grid = np.zeros(lattice.shape, dtype=complex)
+    grid[tuple(lattice.indices.T)] = weights / np.abs(weights).max()
+    turns = np.zeros(grid.ndim)
+    for axis in range(grid.ndim):
+        rows = np.moveaxis(grid, axis, 0)
+        steps = rows[:-1] * rows[1:].conj()
+        if abs(steps.sum()) > 0.999 * np.abs(steps).sum():
+            turns[axis] = np.angle(steps.sum()) / (2 * np.pi)
+    return turns
 
 
 def _axes(basis: Floats, aim: Floats) -> Floats:

@@ -6,6 +6,7 @@ the elements' orientations too.
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -167,7 +168,8 @@ def facing(theta: ArrayLike, phi: ArrayLike, spin: ArrayLike = 0.0) -> Rotation:
 
     The tip is the smallest turn that takes +z there. All angles are in degrees.
     """
-    unit_vectors(theta, spin), unit_vectors(phi, spin)  # These refuse what is not an angle.
+    for pair in combinations((theta, phi, spin), 2):
+        unit_vectors(*pair)  # It refuses what is not an angle, or does not broadcast.
     angles = np.broadcast_arrays(phi, theta, np.subtract(spin, phi))
     return Rotation.from_euler("ZYZ", np.stack(angles, axis=-1), degrees=True)
 

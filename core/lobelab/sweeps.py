@@ -13,7 +13,7 @@ from lobelab import _checks
 from lobelab.array import Array
 from lobelab.elements.base import Symmetric
 from lobelab.errors import InputError
-from lobelab.geometry import Floats, checked_direction, decibels, frame_about, unit_vectors
+from lobelab.geometry import Floats, checked_pair, decibels, frame_about, unit_vectors
 from lobelab.radiation.lags import Lags, exact_lattice
 from lobelab.radiation.mean_power import TRUSTED_ERROR, expansion, pair_error
 from lobelab.radiation.metrics import Metrics
@@ -58,7 +58,8 @@ def sweep(
 def _point(make: Callable[[float], Array], at: Any, lobes: bool, value: float) -> Point:
     try:
         array = make(value)
-        where = (at(value) if callable(at) else at) or array.steering
+        where = at(value) if callable(at) else at
+        where = array.steering if where is None else checked_pair("at", where)
         if where and not lobes:
             return Point(value, array.directivity_dbi(*where))
         metrics = array.metrics(where)
@@ -74,7 +75,7 @@ def scaled_directivity_dbi(array: Array, scales: ArrayLike, at: Direction | None
     direction, or else +z. A lattice's weights are correlated once for all the scales.
     """
     factors = [_checks.number("A scale", scale, 0) for scale in np.ravel(scales)]
-    at = array.steering or (0.0, 0.0) if at is None else checked_direction(*at)
+    at = array.steering or (0.0, 0.0) if at is None else checked_pair("at", at)
     quick = _by_lags(array, factors, unit_vectors(*at))
     levels = [
         array._scaled(factor).directivity_dbi(*at) if np.isnan(level) else level

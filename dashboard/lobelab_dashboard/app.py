@@ -1,12 +1,17 @@
 """One browser tab's workbench."""
 
+from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
 import panel as pn
 import panel_material_ui as pmui
 
+from lobelab import Array
+from lobelab.study.ensemble_design import EnsembleDesign
+from lobelab_dashboard.controls.widgets import FILL, WIDE, tabs
 from lobelab_dashboard.pages.array.page import ArrayPage
+from lobelab_dashboard.pages.random.page import RandomPage
 from lobelab_dashboard.plots.style import ACCENT
 
 hv.extension("bokeh")
@@ -22,24 +27,72 @@ _FRAME = {
     "& .header": {"backgroundColor": "#16294a", "color": "#fff", "boxShadow": "none"},
     "& .title": {"fontSize": "20px", "fontWeight": 500},
 }
+_ON_THE_HEADER = """
+.MuiTab-root { color: #fff !important; opacity: .7; font-size: 15px !important; }
+.Mui-selected { opacity: 1; }
+.MuiTabs-indicator { background: #fff !important; }
+"""
+
+
+class Workbench:
+    """A page is made when first opened, and then only hidden."""
+
+    def __init__(self) -> None:
+        schedule = pn.state.curdoc.add_next_tick_callback
+        self._makers: dict[str, Callable[[], Any]] = {
+            "Array": lambda: ArrayPage(schedule),
+            "Random arrays": lambda: RandomPage(schedule, self._open_draw),
+        }
+        self._pages: dict[str, Any] = {}
+        self._tabs = tabs(
+            self._makers, self._open, stylesheets=[_ON_THE_HEADER], margin=(0, 24), align="center"
+        )
+        self._slots = {
+            "header": pn.Row(align="center", margin=0),
+            "sidebar": pn.Column(**WIDE),
+            "main": pn.Column(**FILL),
+        }
+        self.shell = pmui.Page(
+            title="lobelab",
+            site_url="",
+            header=[pn.Row(self._tabs, self._slots["header"], margin=0)],
+            sidebar=[self._slots["sidebar"]],
+            main=[self._slots["main"]],
+            sidebar_width=310,
+            theme_config=_THEME,
+            busy_indicator=None,
+            sx=_FRAME,
+        )
+        self.shell.param.watch(self._follow_theme, "dark_theme")
+        self._open("Array")
+
+    def close(self) -> None:
+        for page in self._pages.values():
+            page.close()
+
+    def _open(self, name: str) -> None:
+        if name not in self._pages:
+            page = self._pages[name] = self._makers[name]()
+            for part, slot in self._slots.items():
+                if getattr(page, part) is not None:
+                    slot.append(getattr(page, part))
+            self._follow_theme()
+            pn.state.onload(page.compute)
+        for other, page in self._pages.items():
+            for view in (getattr(page, part) for part in self._slots):
+                if view is not None:
+                    view.visible = other == name
+
+    def _follow_theme(self, *_: Any) -> None:
+        for page in self._pages.values():
+            page.plot_settings.dark = self.shell.dark_theme
+
+    def _open_draw(self, draw: Array, source: EnsembleDesign) -> None:
+        self._pages["Array"].design.adopt(draw, source)
+        self._tabs.active = list(self._makers).index("Array")
 
 
 def create_app() -> Any:
-    document = pn.state.curdoc
-    page = ArrayPage(document.add_next_tick_callback)
-    shell = pmui.Page(
-        title="lobelab",
-        site_url="",
-        header=[page.header],
-        sidebar=[page.sidebar],
-        main=[page.main],
-        sidebar_width=310,
-        theme_config=_THEME,
-        busy_indicator=None,
-        sx=_FRAME,
-    )
-    page.plot_settings.dark = shell.dark_theme
-    shell.param.watch(lambda event: setattr(page.plot_settings, "dark", event.new), "dark_theme")
-    pn.state.on_session_destroyed(lambda _: page.close())
-    pn.state.onload(page.compute)
-    return shell
+    workbench = Workbench()
+    pn.state.on_session_destroyed(lambda _: workbench.close())
+    return workbench.shell

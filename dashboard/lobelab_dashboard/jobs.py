@@ -15,6 +15,9 @@ Job = Callable[[], Iterator[Update]]
 
 Schedule = Callable[[Update], Any]
 
+REST_SECONDS = 0.35
+"""How long settings must hold still before the fine plots are made."""
+
 # A job that is out of date may finish if it is quick, or nothing would move during a drag.
 _GRACE_SECONDS = 0.5
 _log = logging.getLogger(__name__)

@@ -42,11 +42,14 @@ def test_van_lils_curves_by_pinning_and_sweeping(bench):
     expect(bench.page.locator(".sweep").get_by_role("progressbar")).to_have_attribute(
         "aria-valuenow", "100"
     )
-    bench.page.wait_for_timeout(1000)
-    found = bench.curves("sweep")
+
+    def is_new(lines):
+        return len(lines["Current"][0]) == 3 and np.isfinite(lines["Current"][1]).all()
+
+    found = bench.curves("sweep", is_new)
     assert found["A"][1] == pytest.approx([11.892125, 13.193140, 13.874445], abs=1e-6)
     assert found["Current"][1] == pytest.approx([11.754570, 13.142521, 13.963928], abs=1e-6)
-    assert bench.curves("sweep-sidelobe")["Current"][1][0] == pytest.approx(-20)
+    assert bench.curves("sweep-sidelobe", is_new)["Current"][1][0] == pytest.approx(-20)
 
     bench.tab("Compare")
     bench.press("Open A")

@@ -42,3 +42,16 @@ def test_a_triangular_lattice_scans_farther_than_a_square_one():
 def test_other_layouts_have_no_diagram(positions, cause):
     with pytest.raises(InputError, match=cause):
         grating_diagram(Array(positions))
+
+
+def test_phases_in_the_weights_count_as_steering():
+    positions = layouts.line(8, 0.7)
+    diagram = grating_diagram(Array(positions, np.exp(-2j * np.pi * 0.7 * positions[:, 0])))
+    assert diagram.visible[0] == pytest.approx([math.degrees(math.asin(1 / 0.7 - 0.7)), 180])
+
+
+def test_steering_whole_subarrays_has_the_lobes_of_their_centers():
+    positions, labels = layouts.tiled(layouts.line(4), layouts.line(4, 2))
+    diagram = grating_diagram(Array(positions).steered(20, 0, subarrays=labels))
+    nearest = math.degrees(math.asin(0.5 - math.sin(math.radians(20))))
+    assert diagram.visible[0] == pytest.approx([nearest, 180])

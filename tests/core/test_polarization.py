@@ -49,3 +49,12 @@ def test_sequential_rotation_makes_circular_from_linear():
     array = Array(layouts.rectangle(2, 2), weights, elements.Patch(), layouts.facing(0, 0, spin))
     assert array.axial_ratio_db(0, 0) == pytest.approx(0, abs=1e-9)
     assert array.directivity_dbi(0, 0, "rhcp") == pytest.approx(array.directivity_dbi(0, 0))
+
+
+@pytest.mark.parametrize(("align", "hand"), [(None, "rhcp"), ("lhcp", "lhcp")])
+@pytest.mark.parametrize("phi", [0, 60])
+def test_steering_finds_the_phases_of_sequential_rotation(align, hand, phi):
+    facing = layouts.facing(0, 0, [0, 90, 270, 180])
+    array = Array(layouts.rectangle(2, 2), None, elements.Patch(), facing)
+    beam = array.steered(0, phi, align=align)
+    assert beam.directivity_dbi(0, 0, hand) == pytest.approx(beam.directivity_dbi(0, 0))

@@ -16,7 +16,7 @@ from lobelab.array import Array
 from lobelab.elements import Element, Isotropic
 from lobelab.ensembles.laws import Law
 from lobelab.errors import InputError, LimitError
-from lobelab.geometry import Floats, checked_direction, local_frame, unit_vectors
+from lobelab.geometry import Floats, checked_pair, local_frame, unit_vectors
 
 BLOCK = 16
 """The draws that share one random stream."""
@@ -76,11 +76,9 @@ class Ensemble:
         for value, kind in ((self.law, Law), (self.element, Element), (self.phasing, Phasing)):
             if not isinstance(value, kind):
                 raise InputError(f"Expected a {kind.__name__}, not {value!r}.")
-        if np.shape(self.steering) != (2,):
-            raise InputError(f"steering must be a pair of angles (θ, φ), not {self.steering!r}.")
         checked = {
             "count": _checks.whole("The number of nodes", self.count, 1, MAX_COUNT),
-            "steering": checked_direction(*self.steering),
+            "steering": checked_pair("steering", self.steering),
             "min_spacing": _checks.number("The minimum spacing", self.min_spacing, 0),
         }
         vars(self).update(checked)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lobelab import _checks
 from lobelab._threads import check_wanted
@@ -12,7 +13,7 @@ from lobelab.elements.rules import Rule, around, gauss, panels, rings
 from lobelab.ensembles.cuts import Cut
 from lobelab.ensembles.ensemble import Ensemble
 from lobelab.ensembles.sidelobes import SPANS
-from lobelab.geometry import angles_deg
+from lobelab.geometry import Floats, angles_deg
 from lobelab.radiation.pattern import element_mean
 
 _EXACT_RATE = 1300
@@ -23,16 +24,26 @@ def mean_pattern_directivity(ensemble: Ensemble, over: str = "sphere") -> float:
 
     Only `over` the "sphere" is it a directivity in dBi. The thesis takes the "azimuth" circle.
     """
-    floor, beam = 1 / ensemble.count, float(ensemble._mean(ensemble._frame[2]))
+    return float(directivity_against_count(ensemble, ensemble.count, over))
+
+
+def directivity_against_count(
+    ensemble: Ensemble, counts: ArrayLike, over: str = "sphere"
+) -> Floats:
+    """The same for each of `counts` in place of the ensemble's own, at the cost of one."""
     if _checks.one_of("The mean", over, SPANS) == "azimuth":
         angles = around(max(band_limit(ensemble._rate) + 1, 4096))[0]
-        return beam / float(Cut(ensemble)._mean(angles + angles[1] / 2).mean())
-    coherent = 0.0
-    for directions, weights in _rule(ensemble):
-        check_wanted()
-        coherent += float(weights @ ensemble._coherent(directions))
-    mean = floor * element_mean(ensemble.element) + (1 - floor) * coherent
-    return beam * ensemble._beam_power / mean
+        directions = Cut(ensemble)._at(angles + angles[1] / 2)
+        powers = ensemble.element._power(directions)
+        total, coherent = powers.mean(), (powers * ensemble._coherent(directions)).mean()
+    else:
+        total, coherent = element_mean(ensemble.element), 0.0
+        for directions, weights in _rule(ensemble):
+            check_wanted()
+            coherent += float(weights @ ensemble._coherent(directions))
+    others = _checks.finite("The counts", counts) - 1
+    beam = ensemble._beam_power * (1 + others * ensemble.phasing.coherence**2)
+    return beam / (total + others * coherent)
 
 
 def _rule(ensemble: Ensemble) -> Iterator[Rule]:

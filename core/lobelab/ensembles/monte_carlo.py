@@ -15,7 +15,7 @@ from lobelab.ensembles.batch import Batch
 from lobelab.ensembles.ensemble import BLOCK, Ensemble
 from lobelab.ensembles.sidelobes import SidelobeRegion
 from lobelab.errors import InputError, LimitError
-from lobelab.geometry import Floats, checked_direction, decibels, unit_vectors
+from lobelab.geometry import Floats, checked_pair, decibels, unit_vectors
 
 MAX_TRIALS = 10_000_000
 MAX_DIRECTIONS = 10_000
@@ -133,7 +133,7 @@ def monte_carlo(
         raise LimitError(f"{len(vectors):,} directions are past the limit of {MAX_DIRECTIONS:,}.")
     if sidelobes is not None and sidelobes.ensemble != ensemble:
         raise InputError("The sidelobe region was made for another ensemble.")
-    one = np.empty((0, 3)) if at is None else unit_vectors(*checked_direction(*at))[None]
+    one = np.empty((0, 3)) if at is None else unit_vectors(*checked_pair("at", at))[None]
     seed = _checks.whole("The seed", seed, 0)
     task = _Task(ensemble, seed, vectors.reshape(-1, 3), one, sidelobes, directivity)
     if task.seconds * trials > 3600 * MAX_HOURS:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from lobelab.geometry import Floats, diameter, great_circle, local_frame
+from lobelab.radiation.conformal import ConformalPattern
 from lobelab.radiation.pattern import Pattern
 
 
@@ -37,7 +38,7 @@ def _widths_deg(
     def width(heading: Floats) -> float | None:
         forward = edge(pattern, peak, heading, half)
         backward = forward and edge(pattern, peak, -heading, half)
-        return float(np.degrees(forward + backward)) if forward and backward else None
+        return min(float(np.degrees(forward + backward)), 360.0) if forward and backward else None
 
     return width(along_theta), width(along_phi)
 
@@ -86,8 +87,32 @@ def _angle_to_minimum(pattern: Pattern, peak: Floats, heading: Floats, half: flo
             break
     else:
         return None
+    around = angles[len(power) - 1] + np.linspace(0, np.pi, 361)
     for _ in range(5):
-        at = int(power.argmin())
+        at = int(
+            np.argmax(power <= power.min() * (1 + 1e-12))
+        )  # A flat floor counts from its edge.
         angles = np.linspace(angles[max(at - 1, 0)], angles[min(at + 1, len(power) - 1)], 49)
         power = pattern(great_circle(peak, heading, angles))
-    return float(angles[power.argmin()])
+    edge = float(angles[np.argmax(power <= power.min() * (1 + 1e-12))])
+    return edge if power.min() else _within_rounding(pattern, peak, heading, edge, around)
+
+
+def _within_rounding(
+    pattern: Pattern, peak: Floats, heading: Floats, edge: float, ahead: Floats
+) -> float:
+    """Where rounding hides a multiple null: the middle of that stretch, or the element's edge."""
+
+    def is_lost(angles: Floats) -> np.ndarray:
+        directions = great_circle(peak, heading, angles)
+        return (pattern(directions) == 0) & (pattern.element._power(pattern.local(directions)) > 0)
+
+    lost = is_lost(ahead[:1])
+    if isinstance(pattern, ConformalPattern) or not lost[0] or (lost := is_lost(ahead)).all():
+        return edge
+    for _ in range(5):
+        end = max(int(lost.argmin()), 1)
+        ahead = np.linspace(ahead[end - 1], ahead[end], 33)
+        lost = is_lost(ahead)
+    comes_back = pattern(great_circle(peak, heading, ahead[-1])) > 0
+    return float((edge + ahead[-1]) / 2 if comes_back else ahead[-1])

@@ -9,21 +9,26 @@ from lobelab.errors import InputError, PrecisionWarning
 from lobelab.geometry import Complexes, Floats
 
 
-def polarization_phases(fields: Complexes, amplitudes: Floats, preferred: Floats) -> Complexes:
-    """Unit weights that bring the (N, parts) `fields` into phase in their strongest polarization.
+def polarization_phases(
+    fields: Complexes, amplitudes: Floats, polarizations: Complexes, is_fixed: bool
+) -> Complexes:
+    """Unit weights that bring the (N, parts) `fields` into phase in one polarization.
 
-    `preferred` is the polarization to take where two are equally strong.
+    That is the first of the (K, 3) `polarizations` if it `is_fixed`. Otherwise they are starts,
+    in order of preference, from which to climb to the one that gives the strongest field.
     """
-    if fields.shape[1] > 1:
-        spread = (fields.T * amplitudes) @ fields.conj()
-        spread = spread + 1e-9 * np.trace(spread) * np.outer(preferred, preferred)
-        fields = fields @ np.linalg.eigh(spread)[1][:, -1:].conj()
-    along = fields[:, 0]
-    sizes = np.abs(along)
+    along = fields[:, :1] if fields.shape[1] == 1 else fields @ polarizations.conj().T
+    if fields.shape[1] > 1 and not is_fixed:
+        for _ in range(60):
+            totals = (amplitudes[:, None] * np.exp(-1j * np.angle(along))).T @ fields
+            along = fields @ totals.conj().T
+        strengths = np.linalg.norm(totals, axis=1)
+        along = along[:, [np.argmax(strengths >= strengths.max() * (1 - 1e-9))]]
+    sizes = np.abs(along[:, 0])
     seen = sizes > 1e-12 * sizes.max()
-    # The strongest element keeps its phase, since an eigenvector's is arbitrary.
-    strongest = np.angle(along[np.argmax(sizes > (1 - 1e-9) * sizes.max())])
-    return np.exp(1j * np.where(seen, strongest - np.angle(along), 0))
+    # The strongest element keeps its phase, since a polarization's own is arbitrary.
+    strongest = np.angle(along[np.argmax(sizes > (1 - 1e-9) * sizes.max()), 0])
+    return np.exp(1j * np.where(seen, strongest - np.angle(along[:, 0]), 0))
 
 
 def most_directive(

@@ -20,8 +20,8 @@ def is_line(pattern: Pattern) -> bool:
 
 def flat_normal(pattern: Pattern, peak: Floats, aim: Floats) -> Floats | None:
     """The normal on the beam's side of a flat array, or None if the array is not flat."""
-    length, width, depth = pattern.factor.extents
-    if is_line(pattern) or not depth < min(_THIN * length, width / 2):
+    _, width, depth = pattern.factor.extents
+    if is_line(pattern) or not depth < min(_THIN * pattern.factor.diameter, width / 2):
         return None
     normal = pattern.factor.axes[2]
     # A beam along the plane has no side of its own: the steering decides, and then "up".
@@ -30,15 +30,19 @@ def flat_normal(pattern: Pattern, peak: Floats, aim: Floats) -> Floats | None:
 
 
 def broadside(pattern: Pattern, aim: Floats) -> Floats | None:
-    """Square to a line or flat array and nearest to `aim`; for a curved one, the way it faces."""
+    """Square to a line or flat array, on the side of `aim`; for a curved one, the way it faces."""
     along = pattern.factor.axes[0]
     if isinstance(pattern, ConformalPattern):
         middle = pattern.all_facings.rotations[pattern.all_facings.group, :, 2].mean(axis=0)
         return middle / np.linalg.norm(middle) if np.linalg.norm(middle) > 0.5 else None
     if is_line(pattern):
-        options = (toward - (toward @ along) * along for toward in (aim, *np.eye(3)[::-1]))
-        across = next(option for option in options if np.linalg.norm(option) > 1e-6)
-        return across / np.linalg.norm(across)
+        options = np.array([aim, pattern.axis, *np.eye(3)[::-1]])
+        options -= np.outer(options @ along, along)
+        sizes = np.linalg.norm(options, axis=1, keepdims=True)
+        options = (options / np.maximum(sizes, 1e-6))[sizes[:, 0] > 1e-6]
+        # A line has a whole circle of them, so the element decides.
+        powers = pattern.element._power(pattern.local(options))
+        return options[np.argmax(powers >= powers.max() * (1 - 1e-12))]
     return flat_normal(pattern, aim, frame_about(aim))
 
 

@@ -7,11 +7,21 @@ import numpy as np
 
 from lobelab.array import Array
 from lobelab.geometry import wavelengths_per_unit
-from lobelab.study.element_settings import ELEMENTS
+from lobelab.study.element_settings import ELEMENTS, POLARIZATIONS
 from lobelab.study.element_table import ElementTable
 from lobelab.study.layout_settings import LAYOUTS, UNIT_TITLES
 from lobelab.study.placement import ElementTurn, Move, Placement, Thinning, Tiling
-from lobelab.study.settings import Choice, Extra, Frequency, Length, Part, Settings, Switch, angle
+from lobelab.study.settings import (
+    Choice,
+    Extra,
+    Frequency,
+    Length,
+    Part,
+    Settings,
+    Switch,
+    phi,
+    theta,
+)
 from lobelab.study.weight_settings import (
     PHASINGS,
     TAPERS,
@@ -22,7 +32,6 @@ from lobelab.study.weight_settings import (
     Quantization,
 )
 
-_THETA, _PHI = ("From +z.", 0, 180), ("From +x toward +y.", 0, 360)
 _SCOPES = {
     "whole": "The whole array",
     "within": "Each subarray",
@@ -43,16 +52,19 @@ class ArrayDesign(Settings):
     turn = Extra(ElementTurn, "Turn the elements", "Each where it stands.")
 
     steer = Switch(True, "Steer the beam", "Add the phases that point the beam.")
-    steer_theta = angle(25, "Steer θ", *_THETA)
-    steer_phi = angle(60, "Steer φ", *_PHI)
+    steer_theta = theta(25, "Steer θ")
+    steer_phi = phi(60, "Steer φ")
     observe = Switch(False, "Observe another direction", "Otherwise the beam is observed.")
-    observe_theta = angle(0, "Observe θ", *_THETA)
-    observe_phi = angle(0, "Observe φ", *_PHI)
+    observe_theta = theta(0, "Observe θ")
+    observe_phi = phi(0, "Observe φ")
 
     taper = Part(TAPERS, "Taper", "The amplitudes.")
     taper_scope = Choice(_SCOPES, "Taper over", "What the taper is laid over.")
     phasing = Part(PHASINGS, "Steering by", "How the beam is pointed.")
     per_subarray = Switch(False, "One phase for each subarray", "That of its center.")
+    align = Choice(
+        {"": "Whichever is strongest", **POLARIZATIONS}, "Polarization to align", "In the beam."
+    )
     facing = Extra(Facing, "Switch off those facing away", "From the steering direction.")
     nulls = Extra(Nulls, "Place nulls", "By the least change of the weights.")
     quantize = Extra(Quantization, "Quantize the phases", "As digital phase shifters do.")
@@ -62,7 +74,7 @@ class ArrayDesign(Settings):
         "Layout": ("layout", "unit", "frequency", "tiling", "thinning", "move"),
         "Element": ("element", "turn"),
         "Weights": (
-            *("taper", "taper_scope", "phasing", "per_subarray", "facing"),
+            *("taper", "taper_scope", "phasing", "per_subarray", "align", "facing"),
             *("nulls", "quantize", "errors"),
         ),
     }
@@ -86,7 +98,14 @@ class ArrayDesign(Settings):
             case "taper_scope":
                 return bool(self.tiling) and self.applies("taper") and self.taper != "uniform"
             case "per_subarray":
-                return bool(self.tiling) and steered_by in ("delay", "phase")
+                grouped = self.tiling or self.part("layout").has_subarrays
+                return bool(grouped) and steered_by in ("delay", "phase")
+            case "align":
+                differ = self.part("layout").is_curved or (
+                    self.turn and self.part("turn").spin_step
+                )
+                polarized = "polarization" not in self.part("element").values()
+                return bool(differ) and polarized and steered_by in ("delay", "phase")
             case "facing":
                 return self.part("layout").is_curved and steered_by not in (None, "hansen-woodyard")
         return True
@@ -160,6 +179,7 @@ class ArrayDesign(Settings):
             facing and facing.within,
             placed.subarrays if by_subarray else None,
             nulls,
+            self.align if self.align and self.applies("align") else None,
         )
         return self.part("phasing").feed(array, aim)
 
@@ -175,6 +195,19 @@ class ArrayDesign(Settings):
         return (
             {"layout": "hand", "layout.table": table, "taper": "uniform"} | _AFTER_THE_LAYOUT | beam
         )
+
+    def adopt(self, draw: Array, source: Settings) -> None:
+        """Show a draw of a random array as it is, with the element of the `source` settings."""
+        values = {
+            path: value
+            for path, value in source.values().items()
+            if path.startswith(("element", "steer"))
+        }
+        placed = Placement(draw.positions, weights=draw._unsteered, unit="wl")
+        plain = dict.fromkeys(("nulls", "quantize", "errors", "observe"), False)
+        plain |= _AFTER_THE_LAYOUT
+        layout = {"layout": "draw", "layout.placed": placed, "taper": "uniform", "phasing": "delay"}
+        self.apply(layout | plain | values | {"steer": True})
 
     def keep_consistent(self) -> None:
         """From now on, adjust the settings that depend on one that is edited."""

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 
-from lobelab.study.array_design import ArrayDesign
 from lobelab.study.settings import Extra, Length, Quantity, Settings
 
 
-def unit_of(setting: object, design: ArrayDesign) -> str:
+def unit_of(setting: object, design: Settings) -> str:
     if isinstance(setting, Length):
         return str(design.unit).replace("wl", "λ")
     return setting.unit if isinstance(setting, Quantity) else ""
 
 
-def label_of(path: str, group: Settings, name: str, design: ArrayDesign) -> str:
+def label_of(path: str, group: Settings, name: str) -> str:
     """A setting's label, with its owner's where it could be mistaken for another."""
     label = group.declared()[name].label
     owner = path.partition(".")[0]
@@ -21,7 +20,7 @@ def label_of(path: str, group: Settings, name: str, design: ArrayDesign) -> str:
     return label
 
 
-def _described(design: ArrayDesign) -> dict[str, str]:
+def _described(design: Settings) -> dict[str, str]:
     words = {}
     for path, group, name in design.applying():
         setting, value = group.declared()[name], getattr(group, name)
@@ -35,11 +34,11 @@ def _described(design: ArrayDesign) -> dict[str, str]:
             text = getattr(
                 value, "name", value if isinstance(value, str) else f"#{id(value) % 997}"
             )
-        words[label_of(path, group, name, design)] = text
+        words[label_of(path, group, name)] = text
     return words
 
 
-def differences(designs: Sequence[ArrayDesign]) -> dict[str, list[str]]:
+def differences(designs: Sequence[Settings]) -> dict[str, list[str]]:
     """For each setting that is not the same in all designs, its value in each, or a dash."""
     described = [_described(design) for design in designs]
     labels = dict.fromkeys(label for words in described for label in words)

@@ -19,7 +19,7 @@ MAX_POINTS = 2000
 def sweepable(design: ArrayDesign) -> dict[str, tuple[str, Quantity]]:
     """The label and the declaration of each number that applies, by path."""
     return {
-        path: (label_of(path, group, name, design), group.declared()[name])
+        path: (label_of(path, group, name), group.declared()[name])
         for path, group, name in design.applying()
         if isinstance(group.declared()[name], Quantity)
     }

@@ -14,7 +14,7 @@ from lobelab.elements.powers import MAX_EXPONENT
 from lobelab.geometry import unit_vectors
 from lobelab.study.settings import Choice, Extra, Quantity, Settings, angle
 
-_POLARIZATIONS = {
+POLARIZATIONS = {
     "theta": "Along θ",
     "phi": "Along φ",
     "x": "Ludwig-3 x",
@@ -57,7 +57,7 @@ def _axis(default: str) -> Choice:
 
 def _polarization(default: str) -> Choice:
     doc = "This pattern has none of its own. It matters only to the polarization plots."
-    return Choice(_POLARIZATIONS, "Assumed polarization", doc, default)
+    return Choice(POLARIZATIONS, "Assumed polarization", doc, default)
 
 
 class Isotropic(ElementKind):

@@ -14,7 +14,7 @@ from lobelab.study.placement import Placement
 
 MAX_ROWS = 5000
 COLUMNS = ("x", "y", "z", "Amplitude", "Phase", "Facing θ", "Facing φ", "Spin")
-_NEW_ROW = np.array([0, 0, 0, 1, 0, 0, 0, 0], dtype=float)
+_NEW_ROW = np.array([0, 0, 0, 1, 0, 0, 0, 0, -1], dtype=float)
 
 
 def _check_rows(count: int) -> None:
@@ -27,7 +27,7 @@ def _check_rows(count: int) -> None:
 @dataclass(frozen=True, eq=False)
 class ElementTable:
     rows: Floats
-    """(N, 8), by `COLUMNS`; the angles are those of `layouts.facing`."""
+    """By `COLUMNS`, with the angles of `layouts.facing`, and last the subarray or −1."""
     unit: str
     note: str = ""
     """What was assumed in making it."""
@@ -47,6 +47,8 @@ class ElementTable:
         rows[:, :3] = placed.positions
         if placed.weights is not None:
             rows[:, 3], rows[:, 4] = np.abs(placed.weights), np.angle(placed.weights, deg=True)
+        if placed.subarrays is not None:
+            rows[:, -1] = placed.subarrays
         if placed.orientations is not None:
             normals = np.broadcast_to(placed.orientations.apply([0, 0, 1]), (len(rows), 3))
             rows[:, 5], rows[:, 6] = angles_deg(np.where(np.abs(normals) < 1e-14, 0, normals))
@@ -58,10 +60,18 @@ class ElementTable:
     def has_orientations(self) -> bool:
         return bool(self.rows[:, [5, 7]].any())
 
+    @property
+    def has_subarrays(self) -> bool:
+        return bool((self.rows[:, -1] >= 0).any())
+
     def placement(self) -> Placement:
-        facing = layouts.facing(*self.rows[:, 5:].T) if self.has_orientations else None
+        facing = layouts.facing(*self.rows[:, 5:8].T) if self.has_orientations else None
         weights = np.exp(1j * np.radians(self.rows[:, 4])) * self.rows[:, 3]
-        return Placement(self.rows[:, :3], facing, weights.astype(complex), self.unit)
+        labels = np.where(self.rows[:, -1] < 0, -1 - np.arange(len(weights)), self.rows[:, -1])
+        subarrays = labels if self.has_subarrays else None
+        return Placement(
+            self.rows[:, :3], facing, weights.astype(complex), self.unit, None, subarrays
+        )
 
     def with_rows(self, rows: Floats) -> Self:
         return replace(self, rows=rows, note="")
@@ -78,7 +88,7 @@ class ElementTable:
     def redrawn(self, origins: list[int | None], axes: tuple[int, int], points: Floats) -> Self:
         """With elements at `points` in the plane of `axes`. Each was row `origin`, or is new."""
         rows = np.array([_NEW_ROW if row is None else self.rows[row] for row in origins])
-        rows = rows.reshape(-1, len(COLUMNS))
+        rows = rows.reshape(-1, len(_NEW_ROW))
         rows[:, axes] = points
         return self.with_rows(rows)
 

@@ -22,6 +22,7 @@ UNIT_TITLES = {
 
 class Layout(Settings):
     is_curved: ClassVar[bool] = False
+    has_subarrays: ClassVar[bool] = False
     looks_sideways: ClassVar[bool] = False
 
     def place(self) -> Placement:
@@ -251,6 +252,16 @@ class FromFile(Layout):
         return weights is not None and bool((abs(weights.imag) > 1e-12 * abs(weights)).any())
 
 
+class Draw(Layout):
+    title = "From the Random arrays page"
+    placed = param.Parameter(default=None, label="Draw", precedence=-1)
+
+    def place(self) -> Placement:
+        if self.placed is None:
+            raise InputError("No draw yet. Under Random arrays, press Open on the Array page.")
+        return self.placed
+
+
 class ByHand(Layout):
     title = "Edited by hand"
     table = param.Parameter(
@@ -262,6 +273,10 @@ class ByHand(Layout):
     @property
     def is_curved(self) -> bool:  # type: ignore[override]
         return self.table.has_orientations
+
+    @property
+    def has_subarrays(self) -> bool:  # type: ignore[override]
+        return self.table.has_subarrays
 
     def place(self) -> Placement:
         return self.table.placement()
@@ -285,5 +300,6 @@ LAYOUTS: dict[str, type[Settings]] = {
     "buchanan": BuchananSphere,
     "costa": CostaTable,
     "file": FromFile,
+    "draw": Draw,
     "hand": ByHand,
 }

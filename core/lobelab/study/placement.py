@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from lobelab import layouts
 from lobelab._checks import MAX_ELEMENTS
+from lobelab.errors import InputError
 from lobelab.geometry import Complexes, Floats
 from lobelab.lattices import even_steps
 from lobelab.study.settings import Count, Length, Quantity, Settings, angle, seed
@@ -47,6 +48,8 @@ class Tiling(Settings):
     def centers(self, tile: Floats, scale: float) -> Floats:
         """`scale` takes the design's unit to the tile's."""
         pitches = [max(_pitch(tile, axis) + self.gap * scale, 0) for axis in (0, 1)]
+        if len(tile) == 1 and not self.gap:
+            raise InputError("Copies of one element would all lie on one spot. Give them a gap.")
         return layouts.rectangle(self.copies_x, self.copies_y, *pitches)
 
     def tile(self, placed: Placement, scale: float) -> Placement:

@@ -57,7 +57,7 @@ def readouts(metrics: Metrics, digits: int) -> list[Readout]:
     if m.front_to_back_db is not None:
         back = f"{fixed(m.front_to_back_db, 2)} dB", ""
     elif m.searched:
-        back = "∞ dB", "nothing goes backward"
+        back = "∞ dB", "nothing goes straight back"
     widths = " × ".join(map(width, m.beamwidths_deg)), "half power, along θ × φ"
     if m.beamwidths_deg == (None, None):
         widths = ("none", "it never falls 3 dB") if m.peak_dbi is not None else unknown

@@ -68,6 +68,14 @@ def angle(default: float, label: str, doc: str, start: float, end: float) -> Qua
     return Quantity(default, label, doc, bounds=bounds, slider=(start, end, 0.5), unit="°")
 
 
+def theta(default: float, label: str) -> Quantity:
+    return angle(default, label, "From +z.", 0, 180)
+
+
+def phi(default: float, label: str) -> Quantity:
+    return angle(default, label, "From +x toward +y.", 0, 360)
+
+
 def seed() -> Count:
     return Count(0, "Seed", "Each seed is another draw.", bounds=(0, 2**32), slider=(0, 100, 1))
 

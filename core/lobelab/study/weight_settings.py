@@ -94,6 +94,7 @@ class Aim:
     facing_within_deg: float | None
     subarrays: np.ndarray | None
     nulls: tuple[tuple[float, float], ...]
+    align: str | None
 
 
 class TimeDelay(Settings):
@@ -108,6 +109,7 @@ class TimeDelay(Settings):
             facing_within_deg=aim.facing_within_deg,
             frequency_ratio=self.ratio(aim.frequency),
             subarrays=aim.subarrays,
+            align=aim.align,
         )
         return beam.with_nulls(aim.nulls)
 

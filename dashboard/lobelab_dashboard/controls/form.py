@@ -37,7 +37,7 @@ class Form:
 
     def blame(self, message: str) -> None:
         """Show why the settings fail, beside the control whose edit made them fail."""
-        if self._blamed and self._blamed[1] == message and self._blamed[0] in self._visible:
+        if self._blamed and self._blamed[1] == message:
             return
         self.absolve()
         edited = self._controls.get(self._last_edit) if self._last_edit else None

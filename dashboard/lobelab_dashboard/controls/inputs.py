@@ -1,6 +1,7 @@
 """One control for each kind of setting."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import panel as pn
@@ -19,7 +20,15 @@ from lobelab.study.settings import (
     Quantity,
     Settings,
 )
-from lobelab_dashboard.controls.widgets import WIDE, Message, segments, select, switch, text_box
+from lobelab_dashboard.controls.widgets import (
+    WIDE,
+    Message,
+    segments,
+    select,
+    switch,
+    text_box,
+    toggles,
+)
 
 
 class Control:
@@ -197,3 +206,18 @@ def segments_for(group: Settings, name: str) -> Any:
     buttons.value = getattr(group, name)
     group.param.watch(lambda event: setattr(buttons, "value", event.new), name)
     return buttons
+
+
+def toggles_for(group: Settings, names: Sequence[str]) -> Any:
+    """Switches as small buttons, for the corner of a plot."""
+    options = {group.declared()[name].label: name for name in names}
+    buttons = toggles(options, [name for name in names if getattr(group, name)])
+    buttons.param.watch(lambda event: group.apply({n: n in event.new for n in names}), "value")
+    return buttons
+
+
+def inline_control(group: Settings, name: str, width: int) -> Any:
+    """A control for a toolbar."""
+    view = control_for(group, name, group).view
+    view.param.update(sizing_mode=None, width=width, margin=(4, 6, 0, 6))
+    return view

@@ -11,12 +11,13 @@ from lobelab.elements import Sampled
 from lobelab.formats import LayoutTable, read_layout, read_pattern
 from lobelab.formats.layout_table import MAX_FILE_BYTES
 from lobelab.study.array_design import ArrayDesign
+from lobelab.study.settings import Settings
 from lobelab_dashboard.controls.widgets import WIDE, Message
 from lobelab_dashboard.jobs import Lane, Schedule, Update
 
 
 class _Upload:
-    def __init__(self, design: ArrayDesign, schedule: Schedule, what: str) -> None:
+    def __init__(self, design: Settings, schedule: Schedule, what: str) -> None:
         self._design = design
         self.lane = Lane(schedule, self._refuse)
         self._button = pmui.FileInput(
@@ -90,7 +91,7 @@ class LayoutUpload(_Upload):
 
 
 class PatternUpload(_Upload):
-    def __init__(self, design: ArrayDesign, schedule: Schedule) -> None:
+    def __init__(self, design: Settings, schedule: Schedule) -> None:
         super().__init__(design, schedule, "pattern")
         self._notes.say(
             "This is an example. A file needs the columns theta, phi and gain_db, or theta, phi, "

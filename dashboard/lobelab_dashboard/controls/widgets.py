@@ -14,6 +14,8 @@ _FIELD = {
     "& .MuiInputBase-input": {"fontSize": 14, "py": "6px"},
     "& .MuiSelect-select": {"fontSize": 14, "py": "6px"},
 }
+_SEGMENT = {"textTransform": "none", "whiteSpace": "nowrap", "py": 0, "px": 1, "fontSize": 12}
+_SMALL = {"size": "small", "margin": (0, 0, 0, 10), "sx": {"& button": _SEGMENT}}
 
 
 class Message(pn.pane.HTML):
@@ -70,16 +72,19 @@ def tabs(names: Iterable[str], on_change: Callable[[str], None], **params: Any) 
 
 def segments(options: dict[str, Any], on_change: Callable[[Any], None]) -> Any:
     """A row of small buttons, of which one is chosen; at first, the first."""
-    style = {"textTransform": "none", "whiteSpace": "nowrap", "py": 0, "px": 1, "fontSize": 12}
-    group = pmui.RadioButtonGroup(
-        options=options,
-        value=next(iter(options.values())),
-        size="small",
-        margin=0,
-        sx={"& button": style},
-    )
+    group = pmui.RadioButtonGroup(options=options, value=next(iter(options.values())), **_SMALL)
     group.param.watch(lambda event: on_change(event.new), "value")
     return group
+
+
+def toggles(options: dict[str, Any], chosen: list[Any]) -> Any:
+    return pmui.CheckButtonGroup(options=options, value=chosen, **_SMALL)
+
+
+def progress_bar() -> Any:
+    return pmui.LinearProgress(
+        value=0, variant="determinate", align="center", **WIDE | {"margin": (0, 10)}
+    )
 
 
 def card(name: str, title: str, body: Any, *tools: Any, grow: float = 1) -> Any:

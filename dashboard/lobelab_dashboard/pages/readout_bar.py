@@ -9,13 +9,13 @@ _STYLE = """
 .bar { display: flex; flex-wrap: wrap; gap: 4px 26px; align-items: flex-start; }
 .tile { flex: 1 1 auto; white-space: nowrap; transition: opacity .15s .25s; }
 .tile:first-child { min-width: 232px; }
-.tile.stale { opacity: .35; }
+.tile.stale { opacity: .5; }
 .label, .detail { font-size: 12px; opacity: .75; line-height: 16px; }
 .value { font-size: 22px; line-height: 36px; font-variant-numeric: tabular-nums; }
 .tile:first-child .value {
   font-size: 32px; font-weight: 500; color: var(--mui-palette-primary-main);
 }
-.further { display: flex; flex-wrap: wrap; gap: 0 18px; margin-top: 5px; min-height: 18px; }
+.further { display: flex; flex-wrap: wrap; gap: 0 18px; margin-top: 5px; }
 .further div { font-size: 12.5px; line-height: 18px; white-space: nowrap; }
 .further .label { font-size: inherit; }
 .further .value { font-size: inherit; line-height: inherit; font-weight: 500; }
@@ -28,23 +28,23 @@ _STYLE = """
 class ReadoutBar:
     """Readouts that are replaced one by one, those that wait for a new value dimmed."""
 
-    def __init__(self, labels: list[str]) -> None:
+    def __init__(self, labels: list[str], further_lines: int = 1) -> None:
         self._readouts = {label: Readout(label, "…") for label in labels}
         self._stale = set(labels)
         self._further: list[Readout] = []
         self._status, self._warnings = "Starting the engine…", ""
         self.view = LiveHTML(
-            stylesheets=[_STYLE],
+            stylesheets=[f"{_STYLE} .further {{ min-height: {18 * further_lines}px; }}"],
             sizing_mode="stretch_width",
             margin=(0, 4),
             css_classes=["readouts"],
         )
         self._render()
 
-    def show(self, readouts: list[Readout]) -> None:
+    def show(self, readouts: list[Readout], stale: bool = False) -> None:
         for readout in readouts:
             self._readouts[readout.label] = readout
-            self._stale.discard(readout.label)
+            (self._stale.add if stale else self._stale.discard)(readout.label)
         self._render()
 
     def dim(self) -> None:

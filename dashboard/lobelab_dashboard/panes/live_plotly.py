@@ -25,7 +25,7 @@ class LivePlotly(JSComponent):
         self._sent_at = time.monotonic()
         self.figure = {"version": self.figure.get("version", 0) + 1, **figure}
 
-    @property
-    def is_drawing(self) -> bool:
-        """A hidden tab never draws, so this gives up after a few seconds."""
-        return self.drawn < self.figure.get("version", 0) and time.monotonic() < self._sent_at + 4
+    def wait_until_drawn(self) -> None:
+        """For a job, since more figures would only queue up. A hidden tab never draws."""
+        while self.drawn < self.figure.get("version", 0) and time.monotonic() < self._sent_at + 4:
+            time.sleep(0.005)

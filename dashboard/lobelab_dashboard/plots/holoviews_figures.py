@@ -1,7 +1,6 @@
 """The Cartesian cuts and the map, as HoloViews elements."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
@@ -13,12 +12,13 @@ from lobelab.grating import GratingDiagram
 from lobelab_dashboard.plots.samples import Cut
 from lobelab_dashboard.plots.style import CLEAR, CUT_COLORS, CUT_NAMES, DESIGN_COLORS, MARK, Scale
 
-_FRAME = {
+FRAME = {
     "responsive": True,
     "fontsize": {"labels": "11px", "ticks": "11px", "legend": "11px"},
     "backend_opts": {
         "plot.toolbar.logo": None,
         "plot.toolbar.autohide": True,
+        "xaxis.axis_label_standoff": 0,
         "xaxis.axis_label_text_font_style": "normal",
         "yaxis.axis_label_text_font_style": "normal",
     },
@@ -49,7 +49,7 @@ def cartesian_cuts(cuts: tuple[Cut, Cut], scale: Scale, span_deg: float) -> Any:
         legend_opts={"padding": 3, "margin": 3, "spacing": 0, "border_line_alpha": 0},
         framewise=True,
         toolbar="right",
-        **_FRAME,
+        **FRAME,
     )
 
 
@@ -127,7 +127,7 @@ def pattern_map(
     cross = hv.Points([mark], axes).opts(
         marker="cross", color=MARK, size=12, line_width=2, apply_ranges=False
     )
-    return (picture * cross).opts(toolbar="right", hooks=[once(prepare)], **_FRAME)
+    return (picture * cross).opts(toolbar="right", hooks=[once(prepare)], **FRAME)
 
 
 def direction_on_map(
@@ -140,44 +140,6 @@ def direction_on_map(
         return None
     theta, phi = angles_deg([x, y, (1 if upper else -1) * np.sqrt(1 - x * x - y * y)])
     return float(theta), float(phi)
-
-
-@dataclass(frozen=True)
-class Curve:
-    name: str
-    color: str
-    x: Floats
-    y: Floats
-    dashed: bool = False
-
-
-def curves(
-    lines: Sequence[Curve], across: tuple[str, float, float], up: tuple[str, float, float]
-) -> Any:
-    """Lines as one element, which a stream updates fast. Each axis is (label, from, to)."""
-    axes = [
-        hv.Dimension(name, label=label, range=(low, high))
-        for name, (label, low, high) in (("x", across), ("y", up))
-    ]
-    blank = [Curve("", CLEAR, np.full(2, np.nan), np.full(2, np.nan))]
-    paths = [
-        {"x": line.x, "y": line.y, "name": line.name, "color": line.color}
-        | {"dash": "dashed" if line.dashed else "solid"}
-        for line in reversed([line for line in lines if len(line.x) > 1] or blank)
-    ]
-    tips = [("", "@name"), (across[0], "$snap_x{%.5g}"), (up[0], "$snap_y{0.000}")]
-    hover = HoverTool(tooltips=tips, formatters={"$snap_x": "printf"}, line_policy="nearest")
-    return hv.Contours(paths, axes, ["name", "color", "dash"]).opts(
-        color="color",
-        line_dash="dash",
-        line_width=1.8,
-        show_grid=True,
-        show_legend=False,
-        framewise=True,
-        tools=[hover],
-        toolbar="right",
-        **_FRAME,
-    )
 
 
 def grating_lobes(diagram: GratingDiagram, reach: float) -> Any:
@@ -204,5 +166,5 @@ def grating_lobes(diagram: GratingDiagram, reach: float) -> Any:
         color="color", size=11, hover_tooltips=[("u", "@u{0.000}"), ("v", "@v{0.000}")]
     )
     return (circle * cones * marks).opts(
-        show_grid=True, toolbar="right", hooks=[once(keep_square)], **_FRAME
+        show_grid=True, toolbar="right", hooks=[once(keep_square)], **FRAME
     )

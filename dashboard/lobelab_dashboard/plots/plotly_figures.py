@@ -32,6 +32,14 @@ def _layout(dark: bool, **more: Any) -> dict[str, Any]:
     }
 
 
+def blank(dark: bool) -> Figure:
+    hidden = {"visible": False}
+    return {
+        "data": [],
+        "layout": _layout(dark, plot_bgcolor=CLEAR, xaxis=hidden, yaxis=hidden, scene={}),
+    }
+
+
 def _colorbar(title: str, **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": title},
@@ -93,7 +101,7 @@ def pattern_3d(
     scene = {
         **{f"{name}axis": hidden for name in "xyz"},
         "aspectmode": "cube",
-        "camera": {"eye": {"x": 1.05, "y": -0.45, "z": 0.5}, "center": {"x": 0, "y": 0, "z": 0.04}},
+        "camera": {"eye": {"x": 1.12, "y": -0.48, "z": 0.53}, "center": {"x": 0, "y": 0, "z": 0.0}},
     }
     return {"data": [body, axes, ray], "layout": _layout(dark, scene=scene)}
 
@@ -106,7 +114,7 @@ def elements_3d(
     if len(array) > MAX_MARKERS:
         shown = np.random.default_rng(0).choice(len(array), MAX_MARKERS, replace=False)
     points, on = array.positions[shown] * per_wavelength, array.weights[shown] != 0
-    weights, size = array.weights[shown][on], float(np.clip(36 / len(shown) ** 0.45, 1.5, 7))
+    weights, size = array.weights[shown][on], float(np.clip(28 / len(shown) ** 0.45, 1.5, 5))
     if color_by == "phase":
         ticks = {"tickvals": [-180, -90, 0, 90, 180]}
         color = {

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -25,6 +26,29 @@ _NULL_DBI = -300.0
 _STAMPED = 1.25  # A lobe is drawn at its nearest sample if that is over 1 dB below it.
 
 
+class Source(Protocol):
+    """A pattern to be sampled."""
+
+    def __call__(self, directions: Floats) -> Floats:
+        """As a power ratio."""
+
+    @property
+    def beam(self) -> tuple[float, float]: ...
+
+    @property
+    def width(self) -> float:
+        """The aperture, in wavelengths, that sets how narrow lobes are."""
+
+    @property
+    def line(self) -> Floats | None:
+        """The axis of a line array."""
+
+    def seconds(self, count: int) -> float: ...
+
+    def tops(self) -> tuple[Floats, Floats]:
+        """The directions of the lobes, and the levels there."""
+
+
 @dataclass(frozen=True)
 class Probe:
     """What is plotted of an array: "total", "axial" for the axial ratio, or a component."""
@@ -33,7 +57,6 @@ class Probe:
     quantity: str = "total"
 
     def __call__(self, directions: Floats) -> Floats:
-        """As a power ratio."""
         if self.quantity == "total":
             return self.array._directivity(directions, _ERROR)
         theta, phi = angles_deg(directions)
@@ -42,8 +65,22 @@ class Probe:
             return 10 ** (np.minimum(axial_ratio_db(*field), WORST_AXIAL_DB) / 10)
         return np.abs(component(*field, phi, self.quantity)) ** 2
 
+    @property
+    def beam(self) -> tuple[float, float]:
+        return self.array._survey.beam
+
+    @property
+    def width(self) -> float:
+        return self.array._pattern.factor.diameter + self.array.element._size
+
+    @property
+    def line(self) -> Floats | None:
+        return self.array._pattern.factor.axes[0] if is_line(self.array._pattern) else None
+
+    def seconds(self, count: int) -> float:
+        return self.array._pattern.seconds(count, 1e-8)
+
     def tops(self) -> tuple[Floats, Floats]:
-        """The directions of the lobes, and the levels there."""
         found = self.array._survey
         if self.quantity == "total":
             return found.tops, found.top_levels
@@ -68,13 +105,13 @@ def _dbi(directivity: Floats) -> Floats:
     return np.maximum(decibels(directivity), _NULL_DBI)
 
 
-def _lobe_width_deg(array: Array) -> float:
-    return math.degrees(1 / max(array._pattern.factor.diameter + array.element._size, 1))
+def _lobe_width_deg(probe: Source) -> float:
+    return math.degrees(1 / max(probe.width, 1))
 
 
-def _affordable(array: Array, samples: int, seconds: float) -> float:
+def _affordable(probe: Source, samples: int, seconds: float) -> float:
     """The share of `samples` that can be had in about that time."""
-    return min(1.0, seconds / array._pattern.seconds(samples, 1e-8))
+    return min(1.0, seconds / probe.seconds(samples))
 
 
 def _nearest(nodes: Floats, values: Floats) -> np.ndarray:
@@ -99,17 +136,17 @@ def _nodes(
     return np.unique(np.round(np.concatenate([nodes, [start, beam, stop], more]), 9))
 
 
-def surface(probe: Probe, fine: bool) -> Surface:
-    array, (tops, top_levels) = probe.array, probe.tops()
+def surface(probe: Source, fine: bool) -> Surface:
+    tops, top_levels = probe.tops()
     # Around a line the grid turns to follow the cones, which would otherwise break into spikes.
-    line = is_line(array._pattern)
-    frame = frame_about(array._pattern.factor.axes[0]) if line else np.eye(3)
+    line = probe.line is not None
+    frame = np.eye(3) if probe.line is None else frame_about(probe.line)
     theta, phi = angles_deg(tops @ frame.T)
-    beam_theta, beam_phi = map(float, angles_deg(unit_vectors(*array._survey.beam) @ frame.T))
+    beam_theta, beam_phi = map(float, angles_deg(unit_vectors(*probe.beam) @ frame.T))
     turn = (phi - beam_phi + 180) % 360 - 180
-    width = _lobe_width_deg(array)
+    width = _lobe_width_deg(probe)
     rows = 91 if fine else 46
-    rows = max(19, int(rows * math.sqrt(_affordable(array, 4 * rows**2, 2.0))))
+    rows = max(19, int(rows * math.sqrt(_affordable(probe, 4 * rows**2, 2.0))))
     thetas = _nodes(0, 180, rows, beam_theta, width, theta[:60] if line else theta[:0])
     around = math.inf if line else width / max(math.sin(math.radians(beam_theta)), 1e-9)
     turns = _nodes(-180, 180, rows if line else 2 * rows - 1, 0.0, around, turn[:0])
@@ -119,19 +156,19 @@ def surface(probe: Probe, fine: bool) -> Surface:
     return Surface(directions, _dbi(grid))
 
 
-def sphere_map(probe: Probe, fine: bool, projection: str) -> Floats:
+def sphere_map(probe: Source, fine: bool, projection: str) -> Floats:
     """An image whose first row is at the bottom: θ over φ, or v over u on the beam's side."""
-    array, (tops, top_levels) = probe.array, probe.tops()
+    tops, top_levels = probe.tops()
     uv = projection == "uv"
     shape = np.array([240, 240] if uv else [180, 360]) // (1 if fine else 2)
     pixel = 115 / shape[0] if uv else 180 / shape[0]
     # Each pixel takes the highest of several samples where lobes are smaller than it.
-    wanted = min(math.ceil(1.5 * pixel / _lobe_width_deg(array)), 3 if fine and len(tops) else 1)
-    share = _affordable(array, int(shape.prod()) * wanted**2, 2.0 if fine else 0.5)
+    wanted = min(math.ceil(1.5 * pixel / _lobe_width_deg(probe)), 3 if fine and len(tops) else 1)
+    share = _affordable(probe, int(shape.prod()) * wanted**2, 2.0 if fine else 0.5)
     inner = max(1, int(wanted * math.sqrt(share)))
     shape = np.maximum((shape * min(1, wanted * math.sqrt(share))).astype(int), 24)
     up, across = ((np.arange(count * inner) + 0.5) / (count * inner) for count in shape)
-    side = 1 if array._survey.beam[0] <= 90 else -1
+    side = 1 if probe.beam[0] <= 90 else -1
     if uv:
         u, v = np.meshgrid(2 * across - 1, 2 * up - 1)
         radius = np.hypot(u, v)
@@ -155,15 +192,14 @@ def sphere_map(probe: Probe, fine: bool, projection: str) -> Floats:
 
 def cuts(probe: Probe) -> tuple[Cut, Cut]:
     """The great circles through the beam along θ̂ and φ̂."""
-    along_theta, along_phi, beam = local_frame(*probe.array._survey.beam)
+    along_theta, along_phi, beam = local_frame(*probe.beam)
     return _cut(probe, beam, along_theta), _cut(probe, beam, along_phi)
 
 
 def _cut(probe: Probe, beam: Floats, heading: Floats) -> Cut:
-    array = probe.array
-    step = circle_step(array._pattern, beam, heading)
+    step = circle_step(probe.array._pattern, beam, heading)
     bins = 720
-    each = math.ceil(min(2 * np.pi / step, 4e5 * _affordable(array, 400_000, 0.1)) / bins)
+    each = math.ceil(min(2 * np.pi / step, 4e5 * _affordable(probe, 400_000, 0.1)) / bins)
     angles = np.linspace(-np.pi, np.pi, bins * max(each, 2) + 1)
     close = step / 2 * np.arange(-160, 161)
     angles = np.concatenate([close, angles])

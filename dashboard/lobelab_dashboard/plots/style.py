@@ -1,6 +1,7 @@
 """Colors and scales that all plots share."""
 
 from dataclasses import dataclass
+from html import escape
 
 ACCENT = "#2563c9"
 CUT_COLORS = ("#3b82f6", "#e8790c")
@@ -24,3 +25,9 @@ class Scale:
     top: float
     label: str = "Directivity"
     unit: str = "dBi"
+
+
+def swatch(color: str, text: str, mark: str = "━", opacity: float = 1) -> str:
+    """A key of a legend, as HTML."""
+    style = f"color: {color}; opacity: {opacity}; font-weight: 700"
+    return f'<span style="{style}">{mark}</span>&nbsp;{escape(text)}'

@@ -8,8 +8,8 @@ from scipy.ndimage import maximum_filter
 from scipy.signal.windows import chebwin
 
 import reference
-from lobelab import Array, layouts
-from lobelab.elements import Cosine, Dipole, Isotropic, SinCos
+from lobelab import Array, excitation, layouts
+from lobelab.elements import Cosine, Dipole, Isotropic, SinCos, ThreeGPP
 
 
 def test_the_cone_of_a_line_is_one_beam():
@@ -118,3 +118,24 @@ def test_scan_loss_is_the_fall_from_broadside():
     assert found.scan_loss_db == pytest.approx(23.218115486 - 21.755851950, abs=1e-8)
     assert array.metrics().scan_loss_db is None
     assert Array(layouts.cube(3)).steered(45, 0).metrics().scan_loss_db is None
+
+
+def test_scan_loss_counts_scanning_alone():
+    array = Array(layouts.rectangle(8, 8), element=Cosine(1))
+    flawed = array.steered(45, 0).with_nulls([(30, 0)]).with_errors(failed=0.3, position=0.1)
+    assert flawed.metrics().scan_loss_db == pytest.approx(23.218115486 - 21.755851950, abs=1e-8)
+    across = Array(layouts.line(8), element=Cosine(1)).steered(30, 90).metrics()
+    assert across.scan_loss_db == pytest.approx(-10 * math.log10(0.75))
+
+
+@pytest.mark.parametrize("element", [Isotropic(), Cosine(1)], ids=str)
+@pytest.mark.parametrize("count", [8, 20])
+def test_a_binomial_line_has_its_first_nulls_at_endfire(count, element):
+    found = Array(layouts.line(count), excitation.binomial(count), element).metrics()
+    assert found.first_null_widths_deg[0] == pytest.approx(180, abs=0.05)
+
+
+def test_a_flat_floor_ends_the_beam_at_its_edge():
+    found = Array([[0, 0, 0]], element=ThreeGPP()).metrics()
+    assert found.first_null_widths_deg[0] == pytest.approx(2 * 65 * math.sqrt(30 / 12), abs=1e-4)
+    assert found.first_null_widths_deg[1] <= 360

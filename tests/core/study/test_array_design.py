@@ -11,6 +11,7 @@ from lobelab.study.comparison import differences
 from lobelab.study.design_sweep import DesignSweep, sweep_values, sweepable, usual_range
 from lobelab.study.element_settings import ELEMENTS
 from lobelab.study.element_table import ElementTable
+from lobelab.study.ensemble_design import EnsembleDesign
 from lobelab.study.examples import EXAMPLES
 from lobelab.study.layout_settings import LAYOUTS
 from lobelab.study.weight_settings import PHASINGS, TAPERS
@@ -31,7 +32,7 @@ def dbi(made):
     return made.build()[0].directivity_dbi(*made.observed or (101.44, 267.75))
 
 
-@pytest.mark.parametrize("layout", [name for name in LAYOUTS if name != "file"])
+@pytest.mark.parametrize("layout", [name for name in LAYOUTS if name not in ("file", "draw")])
 def test_every_layout_survives_another_unit_and_being_taken_over_by_hand(layout):
     made = design(
         layout=layout, taper="circular-taylor", move=True, move__turn_x=20, move__shift_y=3
@@ -119,3 +120,18 @@ def test_nulls_are_parsed_or_refused():
     assert setting.parse("(40°, −5); 60 90;", ()) == ((40, -5), (60, 90))
     with pytest.raises(InputError, match="semicolons"):
         setting.parse("40, 0, 60, 90", ())
+
+
+def test_editing_by_hand_keeps_the_subarrays():
+    made = design(layout__count_x=4, layout__count_y=4, tiling=True, per_subarray=True)
+    expected = dbi(made)
+    made.apply(made.by_hand(ElementTable.of(made.placement())))
+    assert dbi(made) == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_draw_of_a_random_array_arrives_as_it_is():
+    source = EnsembleDesign()
+    source.apply({"region": "ball", "errors": True, "element": "dipole", "steer_theta": 70})
+    draw, made = source.build().draw(3), design(**EVERYTHING, taper="hann")
+    made.adopt(draw, source)
+    assert dbi(made) == pytest.approx(draw.directivity_dbi(70, 90), abs=1e-9)

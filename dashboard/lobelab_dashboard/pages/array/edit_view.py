@@ -14,7 +14,7 @@ from lobelab.study.array_design import ArrayDesign
 from lobelab.study.element_table import COLUMNS, ElementTable
 from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, button, card, segments
 from lobelab_dashboard.jobs import Lane, Schedule, Update
-from lobelab_dashboard.pages.array.scene import PlotSettings, Scene, wait_until_drawn
+from lobelab_dashboard.pages.array.scene import PlotSettings, Scene
 from lobelab_dashboard.panes.cell_table import CellTable
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.panes.paste_box import PasteBox
@@ -91,7 +91,7 @@ class EditView:
                 self._take(table, why)
 
         yield show
-        wait_until_drawn(self._pattern)
+        self._pattern.wait_until_drawn()
 
     def _take(self, table: ElementTable | None, why: str = "") -> None:
         values = self._design.values()
@@ -113,10 +113,7 @@ class EditView:
             "columns": [
                 f"{name} ({u})" if u else name for name, u in zip(COLUMNS, units, strict=True)
             ],
-            "rows": [
-                [f"{round(v, 12) + 0.0:.6g}" for v in row]
-                for row in rows[self._first :][:_PAGE].tolist()
-            ],
+            "rows": [_texts(row) for row in rows[self._first :][:_PAGE].tolist()],
             "first": self._first,
         }
         for pager, at_end in zip(
@@ -187,3 +184,8 @@ class EditView:
             self._take(ElementTable.of(self._design.placement()))
         except InputError as error:
             self._take(None, str(error))
+
+
+def _texts(row: list[float]) -> list[str]:
+    digits = (6 if column < 3 else 4 for column in range(len(COLUMNS)))
+    return [f"{round(value, 12) + 0.0:.{n}g}" for value, n in zip(row, digits, strict=False)]

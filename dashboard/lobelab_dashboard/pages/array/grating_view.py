@@ -10,8 +10,8 @@ from lobelab.grating import grating_diagram
 from lobelab.study.readouts import grating_words
 from lobelab_dashboard.controls.widgets import FILL, Message, band, card
 from lobelab_dashboard.jobs import Lane, Update
-from lobelab_dashboard.pages.array.pattern_view import SteeringMap
-from lobelab_dashboard.pages.array.scene import PlotSettings, Scene, wait_until_drawn
+from lobelab_dashboard.pages.array.scene import PlotSettings, Scene
+from lobelab_dashboard.pages.steering_map import SteeringMap
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.panes.streamed import Streamed
 from lobelab_dashboard.plots.holoviews_figures import grating_lobes
@@ -25,7 +25,7 @@ _KEY = (
 class GratingView:
     def __init__(self, settings: PlotSettings, steer: Callable[[float, float], None]) -> None:
         self._diagram, self._words = Streamed(grating_lobes), Message("notes", margin=(2, 10))
-        self._pattern, self._map = LivePlotly(**FILL), SteeringMap(settings, steer)
+        self._pattern, self._map = LivePlotly(**FILL), SteeringMap("grating-map", settings, steer)
         self._holder = pn.Column(self._diagram.view, **FILL)  # HoloViews' pane fails to hide.
         body = pn.Column(self._words, self._holder, **FILL)
         beside = pn.Column(
@@ -44,7 +44,7 @@ class GratingView:
         except InputError as error:
             diagram, words = None, str(error)
         surface = scene.pattern_3d(settings, fine=not lane.outdated)
-        show_map = self._map.update(scene, settings, fine=not lane.outdated)
+        show_map = scene.map_update(self._map, settings, fine=not lane.outdated)
 
         def show() -> None:
             self._words.say(words)
@@ -56,4 +56,4 @@ class GratingView:
             show_map()
 
         yield show
-        wait_until_drawn(self._pattern)
+        self._pattern.wait_until_drawn()

@@ -1,5 +1,6 @@
 """The Array page: settings → Array → results → figures."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -9,24 +10,25 @@ import panel as pn
 import panel_material_ui as pmui
 
 from lobelab import Array, InputError
-from lobelab.geometry import wavelength_m
+from lobelab.geometry import unit_vectors, wavelength_m
 from lobelab.grating import grating_diagram
 from lobelab.study import readouts as words
 from lobelab.study.array_design import ArrayDesign
 from lobelab.study.examples import EXAMPLES
 from lobelab.study.readouts import Readout
 from lobelab_dashboard.controls.form import Form
-from lobelab_dashboard.controls.inputs import control_for
+from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import LayoutUpload, PatternUpload
-from lobelab_dashboard.controls.widgets import DIVIDER, FILL, WIDE, Message, button, tabs
+from lobelab_dashboard.controls.widgets import FILL, WIDE
 from lobelab_dashboard.jobs import Lane, Schedule, Update
 from lobelab_dashboard.pages.array.compare_view import CompareView
 from lobelab_dashboard.pages.array.edit_view import EditView
 from lobelab_dashboard.pages.array.grating_view import GratingView
 from lobelab_dashboard.pages.array.pattern_view import PatternView
-from lobelab_dashboard.pages.array.pins import Entry, Pins
 from lobelab_dashboard.pages.array.scene import QUANTITIES, PlotSettings, Scene, View
 from lobelab_dashboard.pages.array.sweep_view import SweepView
+from lobelab_dashboard.pages.frame import Stage, sidebar
+from lobelab_dashboard.pages.pins import LETTERS, Pins
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
 from lobelab_dashboard.plots.plotly_figures import MAX_MARKERS
 
@@ -57,19 +59,26 @@ class ArrayPage:
         self._numbers, self._pictures = Lane(schedule, self._fail), Lane(schedule, self._fail)
         self._built: _Built | None = None
         self._failure = ""
-        self._pins = Pins(self._pins_changed)
+        self._pins = Pins(
+            lambda: self._built and self._built.design,
+            lambda pinned: self.design.restore(pinned.values()),
+            self._redraw,
+        )
         self._bar = ReadoutBar(words.LABELS)
         self._uploads = LayoutUpload(self.design, schedule), PatternUpload(self.design, schedule)
-        self._makers: dict[str, Callable[[], View]] = {
+        makers: dict[str, Callable[[], View]] = {
             "Pattern": partial(PatternView, self.plot_settings, self._steer),
             "Sweep": partial(SweepView, self.design, self._pins, schedule),
-            "Compare": partial(CompareView, self.plot_settings, self._pins, self._restore),
+            "Compare": partial(CompareView, self.plot_settings, self._pins),
             "Grating lobes": partial(GratingView, self.plot_settings, self._steer),
             "Edit": partial(EditView, self.design, schedule),
         }
-        self._views: dict[str, Any] = {}
-        self.header, self.sidebar, self.main = self._header(), self._sidebar(), self._main()
-        self._open("Pattern")
+        self._stage = Stage(makers, self._opened)
+        self._form = Form(
+            self.design, {"layout": self._uploads[0].view, "element": self._uploads[1].view}
+        )
+        self.sidebar = sidebar(self._form, self.design.sections, self.design.beam)
+        self.header, self.main = self._header(), self._main()
         self.design.on_change(self.compute)
         self.plot_settings.on_change(self._redraw)
 
@@ -87,53 +96,22 @@ class ArrayPage:
         menu.on_click(self._load_example)
         return menu
 
-    def _sidebar(self) -> Any:
-        sections = self.design.sections
-        self._form = Form(
-            self.design, {"layout": self._uploads[0].view, "element": self._uploads[1].view}
-        )
-        section, beam = self._form.column(sections["Layout"]), self._form.column(self.design.beam)
-        chooser = tabs(sections, lambda name: self._form.fill(section, sections[name]), **WIDE)
-        chooser.styles = {"border-bottom": DIVIDER}
-        section.param.update(
-            margin=0, styles={"padding": "8px 14px", "overflow-y": "auto", "flex": "1 1 0"}
-        )
-        beam.styles = {"border-top": DIVIDER, "padding": "4px 14px"}
-        return pn.Column(chooser, section, beam, styles={"height": "calc(100vh - 54px)"}, **WIDE)
-
     def _main(self) -> Any:
-        self._tabs = tabs(self._makers, self._open, **WIDE | {"align": "center"})
-        self._pin = button("Pin this design", self._pin_current)
-        self._pin_error = Message(margin=(0, 6))
-        settings = self.plot_settings
-        self._plot_controls = [
-            control_for(settings, name, settings).view for name in ("quantity", "range_db")
-        ]
-        for control, width in zip(self._plot_controls, (150, 235), strict=True):
-            control.param.update(sizing_mode=None, width=width, margin=(4, 6, 0, 6))
-        toolbar = pn.Row(
-            self._tabs, *self._plot_controls, self._pin, **WIDE | {"margin": (4, 0, 0, 0)}
-        )
-        self._stage = pn.Column(**FILL)
-        return pn.Column(
-            self._bar.view, toolbar, self._pin_error, self._stage, **FILL | {"margin": 8}
-        )
+        widths = {"quantity": 150, "range_db": 235}
+        self._plot_controls = [inline_control(self.plot_settings, *item) for item in widths.items()]
+        tools = self._stage.tabs, *self._plot_controls, self._pins.button
+        toolbar = pn.Row(*tools, **WIDE | {"margin": (4, 0, 0, 0)})
+        parts = self._bar.view, toolbar, self._pins.error, self._stage.view
+        return pn.Column(*parts, **FILL | {"margin": 8})
 
     def close(self) -> None:
-        owners = [*self._uploads, *(view for view in self._views.values() if hasattr(view, "lane"))]
-        for lane in (self._numbers, self._pictures, *(owner.lane for owner in owners)):
+        self._stage.close()
+        for lane in (self._numbers, self._pictures, *(upload.lane for upload in self._uploads)):
             lane.close()
 
-    def _open(self, name: str) -> None:
-        """A view is made when first opened, and then only hidden, so that it keeps its camera."""
-        if name not in self._views:
-            self._views[name] = self._makers[name]()
-            self._stage.append(self._views[name].view)
-        for other, view in self._views.items():
-            view.view.visible = other == name
+    def _opened(self) -> None:
         for control in self._plot_controls:
-            control.visible = name != "Sweep"
-        self._view: View = self._views[name]
+            control.visible = self._stage.name != "Sweep"
         self._redraw()
 
     def compute(self, *_: Any) -> None:
@@ -161,7 +139,9 @@ class ArrayPage:
     def _redraw(self, *_: Any) -> None:
         if self._built:
             settings = self.plot_settings.snapshot()
-            self._pictures.submit(partial(self._pictures_job, self._built, self._view, settings))
+            self._pictures.submit(
+                partial(self._pictures_job, self._built, self._stage.current, settings)
+            )
 
     def _pictures_job(self, built: _Built, view: View, settings: PlotSettings) -> Iterator[Update]:
         scene = Scene(
@@ -177,7 +157,7 @@ class ArrayPage:
         # During a drag the directivity on show is newer than these.
         is_newest = built is self._built or built.design.observed is None
         found = words.readouts(scene.metrics, words.good_digits(scene.array._error_db))
-        self._bar.show(found[0 if is_newest else 1 :])
+        self._bar.show(found[0 if is_newest else 1 :], stale=built is not self._built)
 
     def _fail(self, message: str) -> None:
         self._form.blame(message)
@@ -185,29 +165,7 @@ class ArrayPage:
         self._bar.warn(self._failure)
 
     def _steer(self, theta: float, phi: float) -> None:
-        self.design.apply(
-            {"steer": True, "steer_theta": round(theta, 1), "steer_phi": round(phi, 1)}
-        )
-
-    def _pin_current(self) -> None:
-        """Pin the design on show, which after an error is the last good one."""
-        if self._built:
-            self._add_pin(self._built.design)
-
-    def _add_pin(self, design: ArrayDesign, from_example: bool = False) -> None:
-        try:
-            self._pins.add(design, from_example)
-        except InputError as error:
-            self._pin_error.say(str(error))
-
-    def _pins_changed(self) -> None:
-        count = len(self._pins.entries)
-        self._pin.label = f"Pin this design ({count})" if count else "Pin this design"
-        self._pin_error.say("")
-        self._redraw()
-
-    def _restore(self, entry: Entry) -> None:
-        self.design.restore(entry.design.values())
+        self.design.apply({"steer": True, "steer_theta": theta, "steer_phi": phi})
 
     def _load_example(self, item: Any) -> None:
         example = next(example for example in EXAMPLES if example.title == item["label"])
@@ -218,11 +176,14 @@ class ArrayPage:
         for entry in self._pins.entries:
             if entry.from_example:
                 self._pins.remove(entry.name)
-        for other in pinned:
-            self._add_pin(other, from_example=True)
-        self._tabs.active = list(self._makers).index(example.view)
+        fits = len(self._pins.entries) + len(pinned) <= len(LETTERS)
+        for other in pinned if fits else ():
+            self._pins.add(other, from_example=True)
+        cramped = f"This example needs {len(pinned)} of the four pins. Remove some under Compare."
+        self._pins.error.say("" if fits else cramped)
+        self._stage.open(example.view)
         if example.sweep:
-            self._views["Sweep"].start(*example.sweep)
+            self._stage.views["Sweep"].start(*example.sweep)
 
 
 def _further(scene: Scene, settings: PlotSettings) -> list[Readout]:
@@ -243,7 +204,7 @@ def _status(scene: Scene) -> str:
     on = int((array.weights != 0).sum())
     status = (
         f"{len(array):,} element{'s' * (len(array) > 1)}{f' ({on:,} on)' * (on < len(array))}, "
-        f"taken as uncoupled; {array._pattern.factor.extents[0]:,.4g} λ across, "
+        f"taken as uncoupled; {math.sqrt(scene.metrics.far_field_wl / 2):,.4g} λ across, "
         f"λ = {wavelength_m(scene.design.frequency):.4g} m. "
     )
     status += _METHODS.get(
@@ -255,6 +216,8 @@ def _status(scene: Scene) -> str:
 def _warnings(scene: Scene) -> list[str]:
     metrics = scene.metrics
     warnings = [scene.array._precision_note or ""]
+    if not scene.array._fields(unit_vectors(*scene.observed)[None]).any():
+        warnings.append("The elements radiate nothing in the observed direction.")
     if not metrics.searched:
         warnings += [*metrics.notes, "The plots may miss lobes other than the steered beam."]
     try:

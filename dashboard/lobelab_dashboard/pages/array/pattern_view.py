@@ -9,44 +9,19 @@ import panel as pn
 from lobelab.geometry import wavelengths_per_unit
 from lobelab_dashboard.controls.inputs import segments_for
 from lobelab_dashboard.controls.widgets import FILL, band, card
-from lobelab_dashboard.jobs import Lane, Update
-from lobelab_dashboard.pages.array.scene import PlotSettings, Scene, wait_until_drawn
+from lobelab_dashboard.jobs import REST_SECONDS, Lane, Update
+from lobelab_dashboard.pages.array.scene import PlotSettings, Scene
+from lobelab_dashboard.pages.steering_map import SteeringMap
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.panes.streamed import Streamed
 from lobelab_dashboard.plots import holoviews_figures, plotly_figures, samples
-
-_REST_SECONDS = 0.35
-
-
-class SteeringMap:
-    """The map of the sphere, where a click calls `steer(θ, φ)`."""
-
-    def __init__(self, settings: PlotSettings, steer: Callable[[float, float], None]) -> None:
-        self._steer, self._shown = steer, ("angles", True)
-        self._plot = Streamed(partial(holoviews_figures.pattern_map, on_click=self._clicked))
-        chooser = segments_for(settings, "projection")
-        self.view = card("map", "Map: click to steer", self._plot.view, chooser)
-
-    def update(self, scene: Scene, settings: PlotSettings, fine: bool) -> Update:
-        projection, scale = settings.projection, scene.scale(settings)
-        image = samples.sphere_map(scene.probe(settings.quantity), fine, projection)
-
-        def show() -> None:
-            self._shown = projection, scene.array._survey.beam[0] <= 90
-            self._plot.show(image, projection, scale, scene.observed, kind=(projection, scale.unit))
-
-        return show
-
-    def _clicked(self, x: float, y: float) -> None:
-        if direction := holoviews_figures.direction_on_map(x, y, *self._shown):
-            self._steer(*direction)
 
 
 class PatternView:
     def __init__(self, settings: PlotSettings, steer: Callable[[float, float], None]) -> None:
         self._pattern, self._elements, self._polar = (LivePlotly(**FILL) for _ in range(3))
         self._cuts = Streamed(holoviews_figures.cartesian_cuts)
-        self._map = SteeringMap(settings, steer)
+        self._map = SteeringMap("map", settings, steer)
         upper = band(
             card("pattern", "3-D pattern", self._pattern, grow=1.2),
             card(
@@ -68,16 +43,16 @@ class PatternView:
     def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
         """Coarse at once, and fine when the settings come to rest."""
         yield _together(self._sphere(scene, settings, fine=False) + self._others(scene, settings))
-        wait_until_drawn(self._pattern)
-        if lane.rests(_REST_SECONDS):
+        self._pattern.wait_until_drawn()
+        if lane.rests(REST_SECONDS):
             updates = self._sphere(scene, settings, fine=True)
             if not lane.outdated:
                 yield _together(updates)
-                wait_until_drawn(self._pattern)
+                self._pattern.wait_until_drawn()
 
     def _sphere(self, scene: Scene, settings: PlotSettings, fine: bool) -> list[Update]:
         surface = partial(self._pattern.show, scene.pattern_3d(settings, fine))
-        return [surface, self._map.update(scene, settings, fine)]
+        return [surface, scene.map_update(self._map, settings, fine)]
 
     def _others(self, scene: Scene, settings: PlotSettings) -> list[Update]:
         array, scale, dark = scene.array, scene.scale(settings), settings.dark

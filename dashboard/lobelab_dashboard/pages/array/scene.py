@@ -1,18 +1,16 @@
 """What the views of the Array page are given."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from html import escape
 from typing import Any, Protocol
 
 import numpy as np
 
 from lobelab import Array, Metrics
 from lobelab.study.array_design import ArrayDesign
-from lobelab.study.settings import Choice, Quantity, Settings, Switch
+from lobelab.study.settings import Choice
 from lobelab_dashboard.jobs import Lane, Update
-from lobelab_dashboard.panes.live_plotly import LivePlotly
+from lobelab_dashboard.pages.steering_map import LookSettings, SteeringMap
 from lobelab_dashboard.plots import plotly_figures, samples
 from lobelab_dashboard.plots.style import Scale
 
@@ -28,15 +26,9 @@ QUANTITIES = {
 }
 
 
-class PlotSettings(Settings):
+class PlotSettings(LookSettings):
     quantity = Choice(QUANTITIES, "Plot", "Co- and cross-polar are by Ludwig's third definition.")
-    range_db = Quantity(
-        40, "Plot range", "How far below the peak.", bounds=(3, 150), slider=(10, 80, 1), unit="dB"
-    )
     color_by = Choice({"phase": "Phase", "amplitude": "Amplitude"}, "Color", "Of the elements.")
-    span = Choice({"all": "Full", "beam": "Beam"}, "Span", "Of the Cartesian cuts.")
-    projection = Choice({"angles": "θ–φ", "uv": "u–v"}, "Projection", "Of the map.")
-    dark = Switch(False, "Dark", "Follows the page's theme.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +73,10 @@ class Scene:
         widest = max((width for width in self.metrics.beamwidths_deg if width), default=180)
         return min(180, 5 * widest) if settings.span == "beam" else 180
 
+    def map_update(self, plot: SteeringMap, settings: PlotSettings, fine: bool) -> Update:
+        probe, scale = self.probe(settings.quantity), self.scale(settings)
+        return plot.update(probe, settings.projection, scale, self.observed, fine)
+
     def pattern_3d(self, settings: PlotSettings, fine: bool) -> plotly_figures.Figure:
         """The axial ratio is painted on the total pattern."""
         probe, scale, paint = self.probe(settings.quantity), self.scale(settings), None
@@ -98,13 +94,3 @@ class View(Protocol):
 
     def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
         """Runs on `lane`, and yields what is to be done on the event loop."""
-
-
-def wait_until_drawn(pane: LivePlotly) -> None:
-    """More figures would only queue up in the browser."""
-    while pane.is_drawing:
-        time.sleep(0.005)
-
-
-def swatch(color: str, text: str) -> str:
-    return f'<span style="color: {color}; font-weight: 700">━</span>&nbsp;{escape(text)}'

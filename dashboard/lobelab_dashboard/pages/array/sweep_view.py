@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 
 from lobelab import InputError
 from lobelab.geometry import HERTZ_PER_UNIT, Floats, frequency_unit
@@ -19,17 +18,17 @@ from lobelab.study.settings import Count, Frequency
 from lobelab_dashboard.controls import widgets
 from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, card
 from lobelab_dashboard.jobs import Lane, Schedule, Update
-from lobelab_dashboard.pages.array.pins import Entry, Pins, captions
-from lobelab_dashboard.pages.array.scene import PlotSettings, Scene, swatch
-from lobelab_dashboard.panes.live_html import LiveHTML
-from lobelab_dashboard.panes.streamed import Streamed
-from lobelab_dashboard.plots.holoviews_figures import Curve, curves
+from lobelab_dashboard.pages.array.scene import PlotSettings, Scene
+from lobelab_dashboard.pages.pins import Entry, Pins, captions
+from lobelab_dashboard.panes.chart import Chart
+from lobelab_dashboard.plots.charts import Curve, padded_range
 
 _POINTS = Count(41, "Points", "", bounds=(2, MAX_POINTS), slider=(2, MAX_POINTS, 1))
-_SHOW_EVERY_SECONDS = 1.0
-_STYLE = (
-    ".legend { font-size: 12.5px; } .legend > span { margin-right: 16px; display: inline-block; }"
+_KEEPS_SIZE = (
+    "The array keeps the physical size that it has now. The Frequency box does so only if "
+    "lengths are not in wavelengths."
 )
+_SHOW_EVERY_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,24 +63,20 @@ class SweepView:
             "Beamwidths and sidelobes", value=True, margin=(0, 8), align="center"
         )
         self._button = widgets.button("Run", self._run_or_stop, "contained", width=70)
-        self._progress = pmui.LinearProgress(
-            value=0, variant="determinate", align="center", **WIDE | {"margin": (0, 10)}
-        )
+        self._progress = widgets.progress_bar()
         self._error, self._note = Message(margin=(0, 6)), Message("notes", margin=(0, 6))
-        self._legend = LiveHTML(stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(0, 6))
-        self._plots = [Streamed(curves) for _ in range(3)]
+        self._plots = [Chart(legend=not index) for index in range(3)]
         self._lower = band(
             card("sweep-width", "Beamwidth: solid along θ, dashed along φ", self._plots[1].view),
             card("sweep-sidelobe", "Sidelobe level", self._plots[2].view),
-            least=190,
+            least=150,
         )
         fields = self._setting, self._from, self._to, self._points, self._lobes
         self.view: Any = pn.Column(
             pn.Row(*fields, self._button, self._progress, **WIDE | {"margin": (10, 0, 4, 0)}),
             self._error,
             self._note,
-            self._legend,
-            band(card("sweep", "Directivity", self._plots[0].view), grow=1.25),
+            band(card("sweep", "Directivity", self._plots[0].view), grow=1.25, least=170),
             self._lower,
             css_classes=["sweep"],
             **FILL,
@@ -171,13 +166,9 @@ class SweepView:
         self._lower.visible = self._lobes.value
         self._error.say("")
         left_out = [entry.name for entry in self._pins.entries if entry not in entries]
-        self._note.say(
-            f"Left out, for lack of this setting: {', '.join(left_out)}." * bool(left_out)
-        )
-        keys = (swatch(e.color, text) for e, text in zip(entries, captions(entries), strict=True))
-        self._legend.html = (
-            f'<div class="legend">{"".join(f"<span>{key}</span>" for key in keys)}</div>'
-        )
+        notes = [f"Left out, for lack of this setting: {', '.join(left_out)}."] * bool(left_out)
+        notes += [_KEEPS_SIZE] * (path == "frequency" and design.unit == "wl")
+        self._note.say(" ".join(notes))
         self.lane.submit(partial(self._job, self._run))
 
     def _job(self, run: _Run) -> Iterator[Update]:
@@ -209,20 +200,18 @@ class SweepView:
         if run is not self._run:
             return
         self._progress.value = round(100 * share)
-        x = run.values / run.axis[1]
+        x, names = run.values / run.axis[1], captions(run.entries)
         found[np.isinf(found)] = np.nan
         kinds = ("Directivity (dBi)", [0]), ("Beamwidth (°)", [1, 2]), ("Sidelobe level (dB)", [3])
         for plot, (label, rows) in zip(
             self._plots, kinds if run.lobes else kinds[:1], strict=False
         ):
             lines = [
-                Curve(entry.name, entry.color, x, levels[row], dashed=row == 2)
-                for entry, levels in zip(run.entries, found, strict=True)
+                Curve(name, entry.color, x, levels[row], dashed=row == 2)
+                for name, entry, levels in zip(names, run.entries, found, strict=True)
                 for row in rows
             ]
-            plot.show(
-                lines, (run.axis[0], x[0], x[-1]), (label, *_range(found[:, rows])), kind=run.axis
-            )
+            plot.update(lines, (run.axis[0], x[0], x[-1]), (label, *padded_range(found[:, rows])))()
 
     def _finish(self, run: _Run, found: Floats, failures: list[str]) -> None:
         self._show(run, found, 1)
@@ -240,10 +229,3 @@ class SweepView:
 
 def _fill(box: Any, text: str, **more: Any) -> None:
     box.param.update(value=text, value_input=text, **more)
-
-
-def _range(values: Floats) -> tuple[float, float]:
-    known = values[np.isfinite(values)]
-    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
-    margin = max(0.06 * (high - low), 1e-3 * abs(high), 1e-6) if high - low > 1e-6 else 0.5
-    return low - margin, high + margin

@@ -1,0 +1,1 @@
+"""The Random arrays page, and its views."""

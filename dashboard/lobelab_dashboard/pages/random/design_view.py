@@ -1,0 +1,130 @@
+"""How many nodes a peak sidelobe level needs."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+from html import escape
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from lobelab.ensembles import Search, required_count
+from lobelab.study.ensemble_design import EnsembleDesign, Requirement
+from lobelab.study.ensemble_figures import WHERE
+from lobelab.study.readouts import fixed
+from lobelab_dashboard.controls.inputs import inline_control
+from lobelab_dashboard.controls.widgets import FILL, WIDE, band, button, card
+from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.pages.random.scene import ENVELOPE, PlotSettings, Scene
+from lobelab_dashboard.panes.chart import Chart
+from lobelab_dashboard.panes.live_html import LiveHTML
+from lobelab_dashboard.plots.charts import Curve
+from lobelab_dashboard.plots.style import MARK
+
+_STYLE = """
+.answer { font-size: 24px; font-weight: 500; color: var(--mui-palette-primary-main); }
+.why { font-size: 13px; min-height: 36px; }
+"""
+_UNUSED = ("count", "trials", "over", "start", "observe")
+
+
+class DesignView:
+    def __init__(self, design: EnsembleDesign, schedule: Schedule) -> None:
+        self._design, self._wanted = design, Requirement()
+        self.lane = Lane(schedule, self._fail)
+        self._searched: object = None
+        self._running = False
+        self._found: dict[str, Any] = {}
+        self._chart = Chart()
+        self._words = LiveHTML(stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(4, 8))
+        self._button = button("Find N", self._start_or_stop, "contained", width=84)
+        self._use = button("Use this N", lambda: design.apply(self._found), disabled=True)
+        widths = {"level_db": 270, "percent": 250, "within": 190}
+        fields = (inline_control(self._wanted, name, width) for name, width in widths.items())
+        self.view: Any = pn.Column(
+            pn.Row(*fields, self._button, self._use, **WIDE | {"margin": (8, 0, 0, 0)}),
+            self._words,
+            band(card("needed", "Draws that meet the level, at each N tried", self._chart.view)),
+            css_classes=["design"],
+            **FILL,
+        )
+        self._wanted.on_change(self._follow)
+
+    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+        yield self._follow
+
+    def _state(self) -> object:
+        values = {k: v for k, v in self._design.values().items() if not k.startswith(_UNUSED)}
+        return values, self._wanted.values()
+
+    def _follow(self, *_: Any) -> None:
+        if self._searched is None:
+            self._start()
+        elif self._searched != self._state():
+            self._stop("The settings have changed. Press Find N to search again.")
+
+    def _start_or_stop(self) -> None:
+        self._stop("Stopped before an answer.") if self._running else self._start()
+
+    def _start(self) -> None:
+        self._searched, self._running = self._state(), True
+        self._button.label, self._use.disabled = "Stop", True
+        self._say("Searching…", "")
+        self.lane.submit(partial(self._job, self._design.snapshot(), self._wanted.snapshot()))
+
+    def _stop(self, why: str) -> None:
+        self.lane.submit(lambda: iter(()))
+        self._fail(why)
+
+    def _fail(self, why: str) -> None:
+        self._running, self._button.label, self._use.disabled = False, "Find N", True
+        self._say("N = ?", why)
+
+    def _job(self, design: EnsembleDesign, wanted: Requirement) -> Iterator[Update]:
+        chance, shown = wanted.percent / 100, 0.0
+        ensemble = design.build()
+        for search in required_count(
+            ensemble, wanted.level_db, chance, over=wanted.within, seed=design.seed
+        ):
+            if self.lane.outdated:
+                return
+            if search.finished or time.monotonic() > shown + 0.7:
+                yield self._plot(search, wanted)
+                yield partial(self._show, search, wanted)
+                shown = time.monotonic()
+
+    def _plot(self, search: Search, wanted: Requirement) -> Update:
+        counts, shares, _ = np.array(sorted(search.tried), dtype=float).reshape(-1, 3).T
+        ends = (counts.min() / 1.2, counts.max() * 1.2) if len(counts) else (10.0, 1000.0)
+        lines = [
+            Curve("Monte Carlo", MARK, counts, 100 * shares, dotted=True),
+            Curve("Wanted", ENVELOPE, np.array(ends), np.full(2, wanted.percent), dashed=True),
+        ]
+        return self._chart.update(lines, ("Nodes N", ends[0], ends[1]), ("Draws (%)", 0, 103))
+
+    def _show(self, search: Search, wanted: Requirement) -> None:
+        if self.lane.outdated:
+            return
+        if not search.finished:
+            count, _, done = search.tried[-1]
+            self._say("Searching…", f"N = {count:,}: {done:,} draws so far.")
+            return
+        self._running, self._button.label = False, "Find N"
+        if search.count is None:
+            self._say("No N was found", search.why_not or "")
+            return
+        _, share, done = next(step for step in search.tried if step[0] == search.count)
+        self._found = {"count": search.count, "over": wanted.within, "start": "beam"}
+        self._use.disabled, level = False, fixed(-abs(wanted.level_db), 1)
+        self._say(
+            f"N = {search.count:,}",
+            f"Of {done:,} draws, {share:.1%} have no sidelobe above {level} "
+            f"dB {WHERE[wanted.within]}. Everything outside the main beam counts. Another seed "
+            "moves N by a few percent.",
+        )
+
+    def _say(self, answer: str, why: str) -> None:
+        self._words.html = (
+            f'<div class="answer">{escape(answer)}</div><div class="why">{escape(why)}</div>'
+        )

@@ -1,0 +1,222 @@
+"""The Random arrays page: theory at once, and Monte Carlo when the settings come to rest."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from lobelab import Array, InputError
+from lobelab.ensembles import Trials, monte_carlo
+from lobelab.study import ensemble_figures as words
+from lobelab.study.ensemble_design import EnsembleDesign
+from lobelab.study.readouts import Readout
+from lobelab_dashboard.controls.form import Form
+from lobelab_dashboard.controls.inputs import inline_control
+from lobelab_dashboard.controls.uploads import PatternUpload
+from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar
+from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.pages.frame import Stage, sidebar
+from lobelab_dashboard.pages.pins import Pins
+from lobelab_dashboard.pages.random.compare_view import CompareView
+from lobelab_dashboard.pages.random.design_view import DesignView
+from lobelab_dashboard.pages.random.pattern_view import PatternView
+from lobelab_dashboard.pages.random.scene import PlotSettings, Scene, Theory
+from lobelab_dashboard.pages.random.statistics_view import StatisticsView
+from lobelab_dashboard.pages.random.trends_view import TrendsView
+from lobelab_dashboard.pages.readout_bar import ReadoutBar
+
+_REST_SECONDS = 0.7
+_SHOW_EVERY_SECONDS = 0.7
+_MOST_UNASKED = 3_000_000  # Nodes times draws. A longer run waits for its button.
+
+
+class RandomPage:
+    """`send` takes a draw to the Array page, with the settings that it came from."""
+
+    def __init__(self, schedule: Schedule, send: Callable[[Array, EnsembleDesign], None]) -> None:
+        self.design, self.plot_settings = EnsembleDesign(), PlotSettings(range_db=30)
+        self._numbers, self._pictures = Lane(schedule, self._fail), Lane(schedule, self._fail)
+        self._trials = Lane(schedule, self._fail_trials)
+        self._theory: Theory | None = None
+        self._run: Trials | None = None
+        self._draw: tuple[object, Array | None] = None, None
+        self._index, self._running = 0, False
+        self._troubles = {"theory": "", "draw": "", "trials": ""}
+        self._send = send
+
+        self._bar = ReadoutBar(words.LABELS, further_lines=2)
+        self._upload = PatternUpload(self.design, schedule)
+        self._form = Form(self.design, {"element": self._upload.view})
+        self.header, self.sidebar = (
+            None,
+            sidebar(self._form, self.design.sections, self.design.beam),
+        )
+        self._pins = Pins(
+            lambda: self._theory and self._theory.design,
+            lambda pinned: self.design.apply(pinned.values()),
+            self._redraw,
+        )
+        makers: dict[str, Callable[[], Any]] = {
+            "Pattern": partial(PatternView, self.plot_settings, self._pins, self._steer),
+            "Statistics": StatisticsView,
+            "Trends": partial(TrendsView, self._pins),
+            "Compare": partial(CompareView, self.plot_settings, self._pins),
+            "Nodes needed": partial(DesignView, self.design, schedule),
+        }
+        self._stage = Stage(makers, self._redraw)
+        self.main = self._main()
+        self.design.on_change(self.compute)
+        self.plot_settings.on_change(self._redraw)
+
+    def _main(self) -> Any:
+        self._button = button("Run", self._run_or_stop, "contained", width=64, height=28)
+        self._progress = progress_bar()
+        self._best = button("Best draw", self._show_best, disabled=True, height=28)
+        self._open = button("Open on the Array page", self._open_draw, height=28)
+        again = button("Draw again", lambda: self._choose(self._index + 1), height=28)
+        title = pn.pane.HTML(
+            "Monte Carlo", styles={"font-size": "13px"}, align="center", margin=(0, 6)
+        )
+        actions = pn.Row(
+            title,
+            self._button,
+            self._progress,
+            again,
+            self._best,
+            self._open,
+            **WIDE | {"margin": (4, 0, 0, 0)},
+        )
+        tools = inline_control(self.plot_settings, "range_db", 235), self._pins.button
+        toolbar = pn.Row(self._stage.tabs, *tools, **WIDE | {"margin": (4, 0, 0, 0)})
+        parts = self._bar.view, toolbar, self._pins.error, self._stage.view, actions
+        return pn.Column(*parts, css_classes=["random"], **FILL | {"margin": 8})
+
+    def close(self) -> None:
+        self._stage.close()
+        for lane in (self._numbers, self._pictures, self._trials, self._upload.lane):
+            lane.close()
+
+    def compute(self, *_: Any) -> None:
+        self._numbers.submit(partial(self._theory_job, self.design.snapshot()))
+
+    def _theory_job(self, design: EnsembleDesign) -> Iterator[Update]:
+        theory = Theory(design, design.build())
+        yield partial(self._show_theory, theory, words.theory_readouts(theory.figures))
+
+    def _show_theory(self, theory: Theory, found: list[Readout]) -> None:
+        self._theory, self._run = theory, None
+        self._troubles |= {"theory": "", "trials": ""}
+        self._form.absolve()
+        self._bar.show(found)
+        self._stop()
+        self._progress.value = 0
+        if theory.design.count * theory.design.trials <= _MOST_UNASKED:
+            self._start(_REST_SECONDS)
+        self._redraw()
+
+    def _redraw(self, *_: Any) -> None:
+        if self._theory:
+            self._best.disabled = not (self._run and len(self._run.peak_sidelobe_db))
+            state = self._theory, self._run, self._index, self._stage.current
+            self._pictures.submit(
+                partial(self._pictures_job, *state, self.plot_settings.snapshot())
+            )
+
+    def _pictures_job(
+        self, theory: Theory, run: Trials | None, index: int, view: Any, settings: PlotSettings
+    ) -> Iterator[Update]:
+        if self._draw[0] != (key := (theory.ensemble, theory.design.seed, index)):
+            try:
+                self._draw = key, theory.ensemble.draw(index, seed=theory.design.seed)
+                self._troubles["draw"] = ""
+            except InputError as error:
+                self._draw, self._troubles["draw"] = (key, None), str(error)
+        found = words.further_readouts(theory.figures)
+        if run:
+            searched = theory.region if len(run.peak_sidelobe_db) else None
+            found += words.sampled_readouts(words.sampled(run, searched))
+        yield partial(self._describe, theory, found, _draw_words(theory, run, index))
+        yield from view.draw(Scene(theory, self._draw[1], run), settings, self._pictures)
+
+    def _describe(self, theory: Theory, found: list[Readout], status: str) -> None:
+        self._open.disabled = self._draw[1] is None
+        roughly = [words.ROUGHLY] * bool(theory.ensemble.min_spacing)
+        troubles = dict.fromkeys(filter(None, self._troubles.values()))
+        self._bar.describe(found, status, [*troubles, *roughly])
+        self._bar.show([])
+
+    def _run_or_stop(self) -> None:
+        self._stop() if self._running else self._start(0)
+
+    def _start(self, wait: float) -> None:
+        if self._theory:
+            self._running, self._button.label = True, "Stop"
+            self._trials.submit(partial(self._trials_job, self._theory, wait))
+
+    def _stop(self) -> None:
+        self._running, self._button.label = False, "Run"
+        self._trials.submit(lambda: iter(()))
+
+    def _trials_job(self, theory: Theory, wait: float) -> Iterator[Update]:
+        if not self._trials.rests(wait):
+            return
+        design, shown = theory.design, 0.0
+        for run in monte_carlo(
+            theory.ensemble,
+            design.trials,
+            seed=design.seed,
+            directions=np.vstack([cut.directions(theory.offsets) for cut in theory.cuts.values()]),
+            at=design.observed,
+            sidelobes=None if theory.region.is_empty else theory.region,
+            directivity=True,
+        ):
+            if self._trials.outdated:
+                return
+            if run.done == run.total or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
+                yield partial(self._show_run, theory, run)
+                shown = time.monotonic()
+
+    def _show_run(self, theory: Theory, run: Trials) -> None:
+        if theory is self._theory and self._running:
+            self._run, self._progress.value = run, 100 * run.done // run.total
+            if run.done == run.total:
+                self._running, self._button.label = False, "Run"
+            self._redraw()
+
+    def _fail_trials(self, message: str) -> None:
+        self._running, self._button.label, self._troubles["trials"] = False, "Run", message
+        self._redraw()
+
+    def _fail(self, message: str) -> None:
+        self._form.blame(message)
+        self._troubles["theory"] = f"This is the last good result. {message}"
+        self._bar.warn(self._troubles["theory"])
+
+    def _choose(self, index: int) -> None:
+        self._index = index
+        self._redraw()
+
+    def _show_best(self) -> None:
+        if self._run and len(self._run.peak_sidelobe_db):
+            self._choose(self._run.best)
+
+    def _open_draw(self) -> None:
+        if self._theory and self._draw[1]:
+            self._send(self._draw[1], self._theory.design)
+
+    def _steer(self, theta: float, phi: float) -> None:
+        self.design.apply({"steer_theta": theta, "steer_phi": phi})
+
+
+def _draw_words(theory: Theory, run: Trials | None, index: int) -> str:
+    status = f"Nodes are taken as uncoupled. Draw {index} is shown"
+    if run and index < run.done:
+        status += f": {run.directivity_dbi[index]:.3f} dBi"
+        if len(run.peak_sidelobe_db):
+            status += f", peak sidelobe {run.peak_sidelobe_db[index]:.2f} dB"
+            status += f", the best of {run.done:,}" * (index == run.best)
+    empty = " There is no sidelobe region to search." * theory.region.is_empty
+    return f"{status}.{empty}".replace("-", "−")
