@@ -2,8 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -73,3 +74,24 @@ def slices(count: int, size: int) -> list[slice]:
     """`range(count)` in nearly equal pieces of at most `size`."""
     pieces = -(-count // max(size, 1))
     return [slice(count * i // pieces, count * (i + 1) // pieces) for i in range(pieces)]
+
+
+def in_order(
+    work: Callable[[_Part], _Result], parts: Sequence[_Part], executor: Executor | None
+) -> Iterator[_Result]:
+    """The results in order, with only a few parts under way at a time."""
+    if executor is None:
+        for first in range(0, len(parts), 2 * THREADS):
+            yield from split(work, parts[first : first + 2 * THREADS])
+        return
+    waiting: deque[Future[_Result]] = deque()
+    try:
+        for part in parts:
+            waiting.append(executor.submit(work, part))
+            if len(waiting) >= 64:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        for future in waiting:
+            future.cancel()

@@ -1,16 +1,15 @@
 """Monte Carlo over draws of a random array, in memory that does not follow trials × directions."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab import _checks
-from lobelab._threads import THREADS, split
+from lobelab._threads import in_order
 from lobelab.ensembles.batch import Batch
 from lobelab.ensembles.ensemble import BLOCK, Ensemble
 from lobelab.ensembles.sidelobes import SidelobeRegion
@@ -24,8 +23,6 @@ _CHUNK_SECONDS = 0.04
 _CHUNK_VALUES = 400_000
 # Percentiles come from counts in bins of this many dB, between these levels.
 _BIN_DB, _LOWEST_DB, _BINS = 0.25, -120.0, 560
-
-_Part = TypeVar("_Part")
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +153,7 @@ def _run(task: _Task, trials: int, executor: Executor | None) -> Iterator[Trials
         np.zeros(count * _BINS, dtype=np.int64),
     )
     each: dict[str, Floats] = {}
-    for numbers, found in zip(chunks, _in_order(task, chunks, executor), strict=True):
+    for numbers, found in zip(chunks, in_order(task, chunks, executor), strict=True):
         done, shift = numbers.stop, found["mean"] - mean
         squares = squares + found["squares"] + shift**2 * (numbers.start * len(numbers) / done)
         mean = mean + shift * (len(numbers) / done)
@@ -169,24 +166,3 @@ def _run(task: _Task, trials: int, executor: Executor | None) -> Iterator[Trials
         stderr = np.sqrt(squares / (done * (done - 1))) if done > 1 else mean * np.nan
         so_far = {name: values[:done] for name, values in each.items()}
         yield Trials(done, trials, mean, stderr, _counts=counts.reshape(count, _BINS), **so_far)
-
-
-def _in_order(
-    work: Callable[[_Part], Any], parts: Sequence[_Part], executor: Executor | None
-) -> Iterator[Any]:
-    """The results in order, with only a few parts under way at a time."""
-    if executor is None:
-        for first in range(0, len(parts), 2 * THREADS):
-            yield from split(work, parts[first : first + 2 * THREADS])
-        return
-    waiting: deque[Future[Any]] = deque()
-    try:
-        for part in parts:
-            waiting.append(executor.submit(work, part))
-            if len(waiting) >= 64:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    finally:
-        for future in waiting:
-            future.cancel()

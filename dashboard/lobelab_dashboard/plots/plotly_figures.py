@@ -97,13 +97,22 @@ def pattern_3d(
         "line": {"color": MARK, "width": 4},
         "hovertemplate": "observed direction<extra></extra>",
     }
+    # A beam thinner than a pixel would not be drawn. A wider one hides this line.
+    tip = points.reshape(-1, 3)[radius.argmax()]
+    needle = {
+        "type": "scatter3d",
+        **_xyz(np.outer([0, 0.995], tip)),
+        "mode": "lines",
+        "hoverinfo": "skip",
+    }
+    needle["line"] = {"color": "#e5cf1c", "width": 3}
     hidden = {"visible": False, "range": [-1.1, 1.1], "showspikes": False}
     scene = {
         **{f"{name}axis": hidden for name in "xyz"},
         "aspectmode": "cube",
         "camera": {"eye": {"x": 1.12, "y": -0.48, "z": 0.53}, "center": {"x": 0, "y": 0, "z": 0.0}},
     }
-    return {"data": [body, axes, ray], "layout": _layout(dark, scene=scene)}
+    return {"data": [body, axes, ray, needle], "layout": _layout(dark, scene=scene)}
 
 
 def elements_3d(

@@ -184,6 +184,9 @@ def sphere_map(probe: Source, fine: bool, projection: str) -> Floats:
     grid = grid.reshape(shape[0], inner, shape[1], inner).max(axis=(1, 3))
     rows, columns = np.minimum((places * shape).astype(int), shape - 1).T
     _stamp(grid, rows, columns, top_levels[shown])
+    if len(rows) and _lobe_width_deg(probe) < 2 * pixel:  # One pixel can be lost on the screen.
+        spot = grid[max(rows[0] - 1, 0) : rows[0] + 2, max(columns[0] - 1, 0) : columns[0] + 2]
+        np.maximum(spot, top_levels[shown][0], out=spot)
     image = _dbi(grid)
     if uv:
         image[radius.reshape(shape[0], inner, shape[1], inner).min(axis=(1, 3)) > 1] = np.nan
