@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         formats,
         grating,
         layouts,
+        optimize,
         polarization,
         sweeps,
     )
@@ -36,6 +37,7 @@ __all__ = [
     "formats",
     "grating",
     "layouts",
+    "optimize",
     "polarization",
     "sweeps",
 ]

@@ -8,9 +8,10 @@ import panel as pn
 import panel_material_ui as pmui
 
 from lobelab import Array
-from lobelab.study.ensemble_design import EnsembleDesign
+from lobelab.study.settings import Settings
 from lobelab_dashboard.controls.widgets import FILL, WIDE, tabs
 from lobelab_dashboard.pages.array.page import ArrayPage
+from lobelab_dashboard.pages.optimizer.page import OptimizerPage
 from lobelab_dashboard.pages.random.page import RandomPage
 from lobelab_dashboard.plots.style import ACCENT
 
@@ -41,7 +42,10 @@ class Workbench:
         schedule = pn.state.curdoc.add_next_tick_callback
         self._makers: dict[str, Callable[[], Any]] = {
             "Array": lambda: ArrayPage(schedule),
-            "Random arrays": lambda: RandomPage(schedule, self._open_draw),
+            "Random arrays": lambda: RandomPage(schedule, self._open_array),
+            "Optimizer": lambda: OptimizerPage(
+                schedule, self._pages["Array"].shown, self._open_array
+            ),
         }
         self._pages: dict[str, Any] = {}
         self._tabs = tabs(
@@ -87,8 +91,8 @@ class Workbench:
         for page in self._pages.values():
             page.plot_settings.dark = self.shell.dark_theme
 
-    def _open_draw(self, draw: Array, source: EnsembleDesign) -> None:
-        self._pages["Array"].design.adopt(draw, source)
+    def _open_array(self, array: Array, source: Settings) -> None:
+        self._pages["Array"].design.adopt(array, source)
         self._tabs.active = list(self._makers).index("Array")
 
 

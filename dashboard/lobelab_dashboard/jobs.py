@@ -30,16 +30,18 @@ class Lane:
         self._schedule, self._on_error = schedule, on_error
         self._changed = threading.Condition()
         self._waiting: Job | None = None
-        self._running = self._closed = False
+        self._running = self._closed = self._superseded = False
 
     @property
     def outdated(self) -> bool:
-        """Whether a newer job waits for the running one."""
-        return self._waiting is not None or self._closed
+        """Whether the running job should give way to a newer one."""
+        return self._superseded or self._closed
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: Job, *, patient: bool = False) -> None:
+        """A `patient` job lets the running one finish, so progress cannot starve slow plots."""
         with self._changed:
             self._waiting = job
+            self._superseded |= not patient
             self._changed.notify_all()
             if not self._running:
                 self._running = True
@@ -58,7 +60,7 @@ class Lane:
     def _work(self) -> None:
         while True:
             with self._changed:
-                job, self._waiting = self._waiting, None
+                job, self._waiting, self._superseded = self._waiting, None, False
                 if job is None or self._closed:
                     self._running = False
                     return

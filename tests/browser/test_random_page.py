@@ -35,7 +35,7 @@ def test_theory_and_monte_carlo_agree_and_the_best_draw_opens_on_the_array_page(
     expect(status).to_contain_text("the best of 1,000")
     dbi = float(re.search(r"([\d.]+) dBi", status.inner_text())[1])
     bench.press("Open on the Array page")
-    expect(bench.control("layout")).to_contain_text("From the Random arrays page")
+    expect(bench.control("layout")).to_contain_text("Sent from another page")
     expect(bench.readout("Directivity", "detail")).to_have_text("at θ 80°, φ 10°")
     assert float(bench.readout("Directivity").inner_text().split()[0]) == pytest.approx(
         dbi, abs=5e-4

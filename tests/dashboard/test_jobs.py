@@ -33,3 +33,22 @@ def test_a_lane_reports_an_error_and_goes_on():
     assert shown.get(timeout=10) == "the cause"
     lane.submit(lambda: iter([lambda: shown.put("next")]))
     assert shown.get(timeout=10) == "next"
+
+
+def test_a_patient_job_does_not_outdate_the_running_one():
+    seen, started, release = queue.Queue(), threading.Event(), threading.Event()
+    lane = Lane(lambda update: update(), seen.put)
+
+    def slow():
+        started.set()
+        release.wait()
+        yield lambda: seen.put("slow")
+
+    lane.submit(slow)
+    started.wait()
+    lane.submit(lambda: iter(()), patient=True)
+    assert not lane.outdated
+    lane.submit(lambda: iter([lambda: seen.put("newest")]))
+    assert lane.outdated
+    release.set()
+    assert [seen.get(timeout=10), seen.get(timeout=10)] == ["slow", "newest"]

@@ -3,6 +3,7 @@
 import typer
 
 from lobelab.cli.analyze import analyze
+from lobelab.cli.optimize import optimize
 from lobelab.cli.random_arrays import random
 
 __all__: list[str] = []
@@ -11,3 +12,4 @@ __all__: list[str] = []
 def add_commands(app: typer.Typer) -> None:
     app.command()(analyze)
     app.command()(random)
+    app.command()(optimize)

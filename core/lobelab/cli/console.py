@@ -41,17 +41,23 @@ def plain_errors() -> Iterator[None]:
 
 
 def last_of(steps: Iterator[_Step], title: str, share: Callable[[_Step], float | None]) -> _Step:
-    """Take all the steps, with a progress bar if stderr is a terminal."""
+    """Take the steps, with a progress bar if stderr is a terminal. Ctrl-C keeps the latest."""
     from rich.console import Console
     from rich.progress import Progress
 
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        bar = progress.add_task(title, total=None)
-        for step in steps:
-            if (done := share(step)) is not None:
-                progress.update(bar, completed=done, total=1)
-    return step
+    console, latest = Console(stderr=True), []
+    try:
+        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+            bar = progress.add_task(title, total=None)
+            for step in steps:
+                latest = [step]
+                if (done := share(step)) is not None:
+                    progress.update(bar, completed=done, total=1)
+    except KeyboardInterrupt:
+        if not latest:
+            raise
+        tell("Stopped. This is the result so far.")
+    return latest[0]
 
 
 def print_json(result: dict[str, Any]) -> None:

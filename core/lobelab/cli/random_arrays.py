@@ -90,7 +90,10 @@ def random(
             over = sidelobes or "azimuth"
             steps = ensembles.required_count(ensemble, level, probability, over=over, seed=seed)  # type: ignore[arg-type]
             search = last_of(steps, "Searching for N", lambda _: None)
-            result |= {"required_count": search.count, "required_count_over": over}
+            result |= {
+                "required_count": search.count if search.finished else None,
+                "required_count_over": over,
+            }
             words.append(figures.search_readout(search, over))
             if search.why_not:
                 tell(search.why_not)

@@ -197,12 +197,11 @@ class ArrayDesign(Settings):
         )
 
     def adopt(self, draw: Array, source: Settings) -> None:
-        """Show a draw of a random array as it is, with the element of the `source` settings."""
+        """Show an array from another page as it is, with the element of the `source` settings."""
         values = {
-            path: value
-            for path, value in source.values().items()
-            if path.startswith(("element", "steer"))
+            path: value for path, value in source.values().items() if path.startswith("element")
         }
+        values |= dict(zip(("steer_theta", "steer_phi"), draw.steering or (0, 0), strict=True))
         placed = Placement(draw.positions, weights=draw._unsteered, unit="wl")
         plain = dict.fromkeys(("nulls", "quantize", "errors", "observe"), False)
         plain |= _AFTER_THE_LAYOUT

@@ -124,6 +124,5 @@ def sampled_readouts(found: Figures) -> list[Readout]:
 
 
 def search_readout(search: Search, over: str) -> Readout:
-    return Readout(
-        "Nodes needed", f"{search.count:,}" if search.count else "out of reach", WHERE[over]
-    )
+    count = f"{search.count:,}" if search.count else "out of reach"
+    return Readout("Nodes needed", count if search.finished else "not settled", WHERE[over])

@@ -253,12 +253,12 @@ class FromFile(Layout):
 
 
 class Draw(Layout):
-    title = "From the Random arrays page"
+    title = "Sent from another page"
     placed = param.Parameter(default=None, label="Draw", precedence=-1)
 
     def place(self) -> Placement:
         if self.placed is None:
-            raise InputError("No draw yet. Under Random arrays, press Open on the Array page.")
+            raise InputError("None was sent yet. On another page, press Open on the Array page.")
         return self.placed
 
 

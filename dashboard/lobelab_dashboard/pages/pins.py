@@ -11,7 +11,6 @@ from lobelab_dashboard.panes.live_html import LiveHTML
 from lobelab_dashboard.plots.style import DESIGN_COLORS, swatch
 
 LETTERS = "ABCD"
-_BUTTON = '<button data-action="{0} {1}" aria-label="{0} {1}">{0}</button>'
 _HINT = "<p>Press <b>Pin this design</b>, then change a setting, to see both side by side.</p>"
 TABLE_STYLE = """
 :host { overflow: auto; }
@@ -85,7 +84,7 @@ class Pins:
         self._on_change()
 
 
-def captions(entries: list[Entry]) -> list[str]:
+def captions(entries: list[Entry], most: int = 3) -> list[str]:
     """Each entry's name, with the first few settings that set it apart."""
     rows = differences([entry.design for entry in entries])
     # What only some of the designs have follows from a choice that is already named.
@@ -93,10 +92,15 @@ def captions(entries: list[Entry]) -> list[str]:
 
     def caption(index: int, entry: Entry) -> str:
         own = [(label, texts[index]) for label, texts in shared.items() if texts[index] != "–"]
-        words = [text if text[0].isupper() else f"{label} {text}" for label, text in own[:3]]
+        words = [text if text[0].isupper() else f"{label} {text}" for label, text in own[:most]]
         return f"{entry.name}: {', '.join(words)}" if words else entry.name
 
     return [caption(index, entry) for index, entry in enumerate(entries)]
+
+
+def action_button(verb: str, name: str) -> str:
+    """For `LiveHTML`, which reports "verb name"."""
+    return f'<button data-action="{verb} {name}" aria-label="{verb} {name}">{verb}</button>'
 
 
 def _row(label: str, texts: list[str], kind: str = "figure") -> str:
@@ -107,7 +111,7 @@ def _row(label: str, texts: list[str], kind: str = "figure") -> str:
 def comparison_table(entries: list[Entry], figures: list[dict[str, str]]) -> str:
     def heading(entry: Entry) -> str:
         verbs = ("Open", "Remove") if entry is not entries[0] else ()
-        actions = (_BUTTON.format(verb, entry.name) for verb in verbs)
+        actions = (action_button(verb, entry.name) for verb in verbs)
         return f"<td>{swatch(entry.color, entry.name)}{''.join(actions)}</td>"
 
     settings = differences([entry.design for entry in entries])

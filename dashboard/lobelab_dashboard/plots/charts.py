@@ -6,12 +6,16 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import FixedTicker, HoverTool, PrintfTickFormatter
+from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
 
 from lobelab.geometry import Floats
 from lobelab_dashboard.plots.holoviews_figures import FRAME
 from lobelab_dashboard.plots.style import CLEAR
 
+_SHORT = """
+const [size, prefix] = tick >= 1e6 ? [1e6, "M"] : tick >= 1e3 ? [1e3, "k"] : [1, ""]
+return `${+(tick / size).toPrecision(3)}${prefix}`
+"""
 Axis = tuple[str, float, float]
 """A label, and the ends."""
 
@@ -81,9 +85,9 @@ def chart(
     scales = {"logx": log_x, "logy": log_y, "framewise": True, "show_legend": False}
     for name, log in (("x", log_x), ("y", log_y)):
         if log:
-            scales[f"{name}formatter"] = PrintfTickFormatter(format="%g")
+            scales[f"{name}formatter"] = CustomJSTickFormatter(code=_SHORT)
     if log_x:
-        scales["xticks"] = FixedTicker(ticks=[m * 10.0**n for n in range(-2, 7) for m in (1, 3)])
+        scales["xticks"] = FixedTicker(ticks=[m * 10.0**n for n in range(-4, 9) for m in (1, 3)])
     layers = [layer.opts(**scales) for layer in (shades, strokes, dots)]
     return hv.Overlay(layers).opts(show_grid=True, toolbar="right", **scales, **FRAME)
 

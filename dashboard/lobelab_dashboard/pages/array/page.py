@@ -109,6 +109,11 @@ class ArrayPage:
         for lane in (self._numbers, self._pictures, *(upload.lane for upload in self._uploads)):
             lane.close()
 
+    def shown(self) -> Array:
+        if self._built is None:
+            raise InputError("The Array page has no array yet.")
+        return self._built.array
+
     def _opened(self) -> None:
         for control in self._plot_controls:
             control.visible = self._stage.name != "Sweep"

@@ -117,13 +117,12 @@ class RandomPage:
             self._start(_REST_SECONDS)
         self._redraw()
 
-    def _redraw(self, *_: Any) -> None:
+    def _redraw(self, *_: Any, patient: bool = False) -> None:
         if self._theory:
             self._best.disabled = not (self._run and len(self._run.peak_sidelobe_db))
             state = self._theory, self._run, self._index, self._stage.current
-            self._pictures.submit(
-                partial(self._pictures_job, *state, self.plot_settings.snapshot())
-            )
+            job = partial(self._pictures_job, *state, self.plot_settings.snapshot())
+            self._pictures.submit(job, patient=patient)
 
     def _pictures_job(
         self, theory: Theory, run: Trials | None, index: int, view: Any, settings: PlotSettings
@@ -184,7 +183,7 @@ class RandomPage:
             self._run, self._progress.value = run, 100 * run.done // run.total
             if run.done == run.total:
                 self._running, self._button.label = False, "Run"
-            self._redraw()
+            self._redraw(patient=True)
 
     def _fail_trials(self, message: str) -> None:
         self._running, self._button.label, self._troubles["trials"] = False, "Run", message

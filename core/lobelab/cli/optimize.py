@@ -1,0 +1,66 @@
+"""`lobelab optimize`: where to put the elements."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from lobelab.cli.console import last_of, plain_errors, print_json, print_table, tell
+
+_ELEMENTS = (
+    "isotropic, sincos:U,V, cosine:Q, dipole:LENGTH,AXIS, hertzian:AXIS or gaussian:BEAMWIDTH."
+)
+
+
+def optimize(
+    count: Annotated[int, Option(metavar="N", help="The number of elements.")],
+    target: Annotated[str, Option(metavar="θ,φ", help="The beam's direction, in degrees.")],
+    element: Annotated[str, Option(metavar="E", help=_ELEMENTS)] = "isotropic",
+    method: Annotated[
+        str, Option(metavar="M", help="gradient, oupa, ga, ga-marginal or ga-stall.")
+    ] = "gradient",
+    min_spacing: Annotated[float, Option(metavar="D", help="In wavelengths.")] = 0.0,
+    max_aperture: Annotated[
+        float | None, Option(metavar="D", help="The largest distance between elements.")
+    ] = None,
+    space: Annotated[
+        str, Option(metavar="normal|ground|X,Y,Z", help="A plane, or the sides of a box.")
+    ] = "normal",
+    max_sidelobe: Annotated[
+        float | None, Option(metavar="DB", help="A ceiling, such as -15.")
+    ] = None,
+    scan: Annotated[
+        float, Option(metavar="DEG", help="The worst case this near the target.")
+    ] = 0.0,
+    bandwidth: Annotated[
+        float, Option(metavar="B", help="The worst case over it: 0.2 is ±10%.")
+    ] = 0.0,
+    seed: Annotated[int, Option(metavar="S", help="Of the search.")] = 0,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Place elements for the highest directivity. Ctrl-C prints the best so far."""
+    from lobelab.cli.arguments import parse_direction, parse_element
+    from lobelab.optimize import Problem, search
+    from lobelab.study import optimization_figures as figures
+
+    with plain_errors():
+        sides: Any = space.split(",") if "," in space else space
+        problem = Problem(
+            count,
+            parse_element(element),
+            parse_direction("--target", target),
+            space=sides,
+            min_spacing=min_spacing,
+            max_aperture=max_aperture,
+            max_sidelobe_db=max_sidelobe,
+            scan_deg=scan,
+            bandwidth=bandwidth,
+        )
+        found = last_of(search(problem, method, seed=seed), "Searching", lambda step: step.share)
+        result = figures.of(found) | {"method": method}
+    for sentence in found.missed:
+        tell(f"A limit is not met. {sentence}")
+    if as_json:
+        print_json(result)
+        return
+    print_table([(r.label, f"{r.value}  {r.detail}".rstrip()) for r in figures.readouts(found)])
+    print(f"\n{figures.as_csv(found.layout)}", end="")

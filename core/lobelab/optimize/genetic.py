@@ -1,0 +1,230 @@
+"""Costa's genetic searches.
+
+They use a crossover *fraction*: after the elite, each child comes either from two parents or from
+mutating one. In pymoo that would mean replacing selection, mating and survival, which is all of
+its GA, and SciPy has only differential evolution. So the few lines are here.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count as counting
+from itertools import product
+
+import numpy as np
+
+from lobelab import _checks
+from lobelab._threads import in_order, slices, split
+from lobelab.errors import LimitError
+from lobelab.geometry import Floats
+from lobelab.optimize.gradient import DB_PER_NEPER, STIFFNESSES
+from lobelab.optimize.objective import Model, evaluate_population, model_of
+from lobelab.optimize.problem import Problem
+from lobelab.optimize.progress import Layout, Method, Step
+from lobelab.optimize.regular import best_spacing, check_plane, unit_layout
+
+RATES = tuple(tenths / 10 for tenths in range(1, 11))
+_ELITE = 0.05
+_MOST_PAIRS = 3e8  # In one generation: about ten seconds.
+_GAIN = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Genetic(Method):
+    population: int | None = None
+    crossover: float = 0.7
+    generations: int = 40
+
+    def __post_init__(self) -> None:
+        if self.population is not None:
+            vars(self)["population"] = _checks.whole("The population", self.population, 4, 1e6)
+        vars(self)["generations"] = _checks.whole("The number of generations", self.generations)
+        _checks.number("The crossover fraction", self.crossover, 0, 1)
+
+    def _size(self, count: int) -> int:
+        raise NotImplementedError
+
+    def _check(self, problem: Problem, start: Floats | None) -> None:
+        check_plane(problem, "The genetic search")
+        if self._size(problem.count) * problem.count**2 / 2 > _MOST_PAIRS:
+            raise LimitError(
+                f"A population of {self._size(problem.count):,} layouts of {problem.count} "
+                f"elements is past the limit of {_MOST_PAIRS:.0e} pairs a generation. Use a "
+                "smaller population, or the gradient search."
+            )
+
+    def _mutated(
+        self, genes: Floats, side: float, age: float, random: np.random.Generator
+    ) -> Floats:
+        raise NotImplementedError
+
+    def _evolve(
+        self, problem: Problem, side: float, first: Floats | None, random: np.random.Generator
+    ) -> Iterator[tuple[Step, float]]:
+        """Each generation's step and best value, from genes in a box of that `side`."""
+        model, size, to_plane = model_of(problem), self._size(problem.count), _gene_axes(problem)
+        genes = side * random.random((size, problem.count, 2))
+        if first is not None:
+            genes[0] = np.clip(first, 0, side)
+        found = _scores(genes @ to_plane, model)
+        elite = math.ceil(_ELITE * size)
+        crossed = round(self.crossover * (size - elite))
+        # Parents are drawn by rank, each with a chance in proportion to 1/√rank.
+        wheel = np.cumsum(1 / np.sqrt(np.arange(1, size + 1)))
+        layout, leader, evaluations = None, np.inf, size
+        for generation in counting():
+            order = np.argsort(found[:, 0], kind="stable")
+            genes, found = genes[order], found[order]
+            if layout is None or found[0, 0] < leader:
+                coordinates, leader = genes[0] @ to_plane, found[0, 0]
+                layout = Layout(problem, problem._positions(coordinates - coordinates.mean(axis=0)))
+            best, mean = DB_PER_NEPER * found[0, 1], DB_PER_NEPER * found[:, 1].mean()
+            yield (
+                (layout, float(best), float(mean), evaluations, generation / self.generations),
+                leader,
+            )
+            if generation == self.generations:
+                return
+            wanted = size - elite + crossed
+            spokes = (np.arange(wanted) + random.random()) * (wheel[-1] / wanted)
+            parents = genes[random.permutation(np.searchsorted(wheel, spokes).clip(0, size - 1))]
+            one, other, alone = np.split(parents, [crossed, 2 * crossed])
+            mixed = np.where(random.random(one.shape) < 0.5, one, other)
+            mutants = self._mutated(alone, side, generation / self.generations, random)
+            genes[elite:] = np.concatenate([mixed, mutants])
+            found[elite:] = _scores(genes[elite:] @ to_plane, model)
+            evaluations += size - elite
+
+
+def _gene_axes(problem: Problem) -> Floats:
+    """From genes to coordinates in the plane. Genes are x and y, unless it is near upright."""
+    if abs(problem._tilt[2, 2]) < 0.1:
+        return np.eye(2)
+    return np.linalg.inv(problem._axes[:, :2]).astype(float)
+
+
+def _genes(problem: Problem, coordinates: Floats) -> Floats:
+    genes = coordinates @ np.linalg.inv(_gene_axes(problem))
+    return genes - genes.min(axis=0)
+
+
+def _scores(population: Floats, model: Model) -> Floats:
+    found = np.empty((len(population), 2))
+    parts = slices(len(population), max(1, 400_000 // population.shape[1] ** 2))
+    split(
+        lambda part: evaluate_population(population[part], model, STIFFNESSES[-1], found[part]),
+        parts,
+    )
+    return found
+
+
+@dataclass(frozen=True, kw_only=True)
+class GA(_Genetic):
+    """200N random layouts in a `box` that is 5 wide at k = 1, with Gaussian mutation."""
+
+    box: float = 5 / (2 * math.pi)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.positive("The box", self.box, 100)
+
+    def _size(self, count: int) -> int:
+        return self.population or 200 * count
+
+    def _mutated(
+        self, genes: Floats, side: float, age: float, random: np.random.Generator
+    ) -> Floats:
+        return np.clip(genes + random.normal(0, side * (1 - age), genes.shape), 0, side)
+
+    def _steps(
+        self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
+    ) -> Iterator[Step]:
+        first = None if start is None else _genes(problem, start)
+        side = max(self.box, 0 if first is None else first.max())
+        for step, _ in self._evolve(problem, side, first, np.random.default_rng(seed)):
+            yield step
+
+
+@dataclass(frozen=True, kw_only=True)
+class GAMarginal(_Genetic):
+    """8N² layouts, one the perturbed OUPA, in a box twice its size. It stops on beating OUPA.
+
+    Uniform mutation redraws each gene with the chance `mutation`. The thesis tunes the two rates
+    for each N (see `rate_sweep`); the defaults are its most frequent. `generations` is a backstop.
+    """
+
+    crossover: float = 0.8
+    mutation: float = 0.1
+    generations: int = 5000
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.number("The mutation rate", self.mutation, 0, 1)
+
+    def _size(self, count: int) -> int:
+        return self.population or 8 * count * count
+
+    def _mutated(
+        self, genes: Floats, side: float, age: float, random: np.random.Generator
+    ) -> Floats:
+        redrawn = random.random(genes.shape) < self.mutation
+        return np.where(redrawn, side * random.random(genes.shape), genes)
+
+    def _is_done(self, values: list[float], oupa: float) -> bool:
+        return values[-1] < oupa - _GAIN
+
+    def _steps(
+        self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
+    ) -> Iterator[Step]:
+        random = np.random.default_rng(seed)
+        oupa = problem._coordinates(best_spacing(problem)[0] * unit_layout(problem))
+        goal = _scores(oupa[None], model_of(problem))[0, 0]
+        first = _genes(
+            problem, oupa + random.normal(0, 0.02, oupa.shape) if start is None else start
+        )
+        side = max(2 * _genes(problem, oupa).max(), first.max())
+        values = []
+        for step, value in self._evolve(problem, side, first, random):
+            values.append(value)
+            done = self._is_done(values, goal) or step[4] == 1
+            yield *step[:4], 1.0 if done else None
+            if done:
+                return
+
+
+@dataclass(frozen=True, kw_only=True)
+class GAStall(GAMarginal):
+    """As `GAMarginal`, but it stops after `stall` generations without gain."""
+
+    stall: int = 100
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        vars(self)["stall"] = _checks.whole("The generations without gain", self.stall)
+
+    def _is_done(self, values: list[float], oupa: float) -> bool:
+        return len(values) > self.stall and values[-1] > values[-1 - self.stall] - _GAIN
+
+
+def rate_sweep(
+    problem: Problem,
+    rates: Sequence[float] = RATES,
+    *,
+    generations: int = 100,
+    population: int | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Iterator[tuple[float, float, float]]:
+    """The thesis's trial of each (crossover, mutation) pair: yields both, and the dBi reached."""
+    method = GAStall(generations=generations, stall=generations, population=population)
+    method._check(problem, None)
+    trials = [replace(method, crossover=c, mutation=m) for c, m in product(rates, rates)]
+    levels = in_order(partial(_reached, problem, seed), trials, executor)
+    return ((t.crossover, t.mutation, level) for t, level in zip(trials, levels, strict=True))
+
+
+def _reached(problem: Problem, seed: int, method: GAStall) -> float:
+    return deque(method._steps(problem, seed, None, None), maxlen=1)[0][1]

@@ -1,0 +1,313 @@
+"""What a search minimizes, with its analytic gradient, and L-BFGS on it.
+
+The value is −ln D of the worst case, plus penalties for the limits. It is all compiled, L-BFGS too:
+SciPy's holds the GIL between evaluations that take microseconds, which would stall the dashboard
+and leave a second thread nothing to gain. It is one file because Numba renews its cache by file.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lobelab._compiled import inline, kernel, sin_cos_turns
+from lobelab.elements.base import Symmetric
+from lobelab.elements.harmonics import band_limit, compiled_band_limit
+from lobelab.geometry import Floats, spiral_angles, unit_vectors
+from lobelab.optimize.problem import Problem
+
+_K = 2 * np.pi
+MARGIN = 2e-4
+"""Limits are tightened by this many wavelengths, so that a penalty's give stays within them."""
+_SIDELOBE_MARGIN_DB = 0.2
+_SHARPNESS = 150.0  # Of the smooth maximum over cases: it is within ln(cases)/150 of the true one.
+_BEAM_EDGE = 1.9  # |q| times the rms size, at the first null of a filled line or disc.
+_MEMORY = 12
+
+
+class Model(NamedTuple):
+    """A problem as plain arrays."""
+
+    axes: Floats
+    half_sides: Floats
+    element_axis: Floats
+    signed: Floats
+    """The element's Legendre series, times the sign of j^l."""
+    scales: Floats
+    aims: Floats
+    aim_powers: Floats
+    nearest: float
+    farthest: float
+    sidelobe_q: Floats
+    """(K, 3): directions less the target, in which the ceiling is watched."""
+    sidelobe_gains: Floats
+    """The element's power there, over the ceiling times its power toward the target."""
+
+
+def model_of(problem: Problem) -> Model:
+    element = problem.element
+    assert isinstance(element, Symmetric)
+    aims, scales = problem._aims(), problem._scales()
+    # Without steering phases, or in the plane square to the element's axis, odd terms cancel.
+    even = min(np.abs(problem._axes @ v).max() for v in (aims.T, element._axis)) < 1e-12
+    width = max(1.0, problem.min_spacing) * (2 + 1.5 * math.sqrt(problem.count))
+    width = min(width, problem.max_aperture or width)
+    degree = element._last_degree(even)
+    series = element._legendre(band_limit(2 * _K * width) if degree is None else degree).copy()
+    series[1::2] *= not even
+    series = series[: np.flatnonzero(np.abs(series) > 1e-11 * series[0])[-1] + 1]
+    directions, gains = np.empty((0, 3)), np.empty(0)
+    if problem.max_sidelobe_db is not None:
+        directions = unit_vectors(*spiral_angles(int(4 * np.pi * (3.5 * width * 1.1) ** 2)))
+        if len(problem._axes) == 2:  # Only the beam's side of a flat array counts.
+            normal = np.cross(*problem._axes)
+            normal *= 1 if normal @ aims[0] >= 0 else -1
+            turns = np.linspace(0, 2 * np.pi, int(25 * width), endpoint=False)
+            rim = np.column_stack([np.cos(turns), np.sin(turns)]) @ problem._axes + 1e-9 * normal
+            directions = np.vstack([directions[directions @ normal > 0], rim])
+        ceiling = 10 ** ((problem.max_sidelobe_db - _SIDELOBE_MARGIN_DB) / 10)
+        gains = element._power(directions) / (ceiling * element._power(aims[0]))
+    return Model(
+        np.array(problem._axes),
+        problem._half_sides - np.minimum(MARGIN, problem._half_sides),
+        np.array(element._axis),
+        np.where(np.arange(len(series)) % 4 < 2, series, -series),
+        scales,
+        np.array(aims),
+        element._power(aims),
+        problem.min_spacing + MARGIN if problem.min_spacing else 0.0,
+        (problem.max_aperture or np.inf) - MARGIN,
+        np.array(directions[gains > 1] - aims[0]),
+        gains[gains > 1],
+    )
+
+
+@inline
+def _bessels(turns: float, last: int, j: Floats) -> None:
+    """j_0 … j_last at 2π·turns: upward where that is stable, and else by Miller's recurrence."""
+    x = _K * turns
+    over = 1 / x
+    sine, cosine = sin_cos_turns(turns)
+    j0 = sine * over
+    j1 = (j0 - cosine) * over
+    if x >= last - 1:
+        j[0], j[1] = j0, j1
+        for l in range(1, last):
+            j[l + 1] = (2 * l + 1) * over * j[l] - j[l - 1]
+        return
+    top = compiled_band_limit(x)
+    j[: last + 1] = 0.0
+    above, here = 0.0, 1e-100
+    for l in range(top, 0, -1):
+        above, here = here, (2 * l + 1) * over * here - above
+        if l - 1 <= last:
+            j[l - 1] = here
+    j[: last + 1] *= (j0 * here + j1 * above) / (here * here + above * above)
+
+
+@kernel
+def _mean_powers(r: Floats, model: Model, scale: float, means: Floats, slopes: Floats) -> None:
+    """M for each aim, and its (aims, N, 3) gradient."""
+    signed, axis, aims = model.signed, model.element_axis, model.aims
+    j = np.empty(len(signed) + 2)
+    means[:], slopes[:] = len(r) * signed[0], 0.0
+    for m in range(len(r)):
+        for n in range(m):
+            dx, dy, dz = r[m, 0] - r[n, 0], r[m, 1] - r[n, 1], r[m, 2] - r[n, 2]
+            distance = np.sqrt(dx * dx + dy * dy + dz * dz + 1e-18)
+            over = 1 / distance
+            ux, uy, uz = dx * over, dy * over, dz * over
+            mu = ux * axis[0] + uy * axis[1] + uz * axis[2]
+            terms = len(signed)
+            if terms > 16:
+                terms = min(terms, compiled_band_limit(_K * scale * distance))
+            _bessels(scale * distance, terms, j)
+            # B and its derivatives by the distance and by μ: even terms are real, odd imaginary.
+            re = re_d = re_mu = im = im_d = im_mu = 0.0
+            p_below, p, p_slope = 0.0, 1.0, 0.0
+            for l in range(terms):
+                radial = signed[l] * j[l]
+                outward = (l * over * radial - _K * scale * signed[l] * j[l + 1]) * p
+                if l % 2:
+                    im, im_d, im_mu = im + radial * p, im_d + outward, im_mu + radial * p_slope
+                else:
+                    re, re_d, re_mu = re + radial * p, re_d + outward, re_mu + radial * p_slope
+                p_slope = mu * p_slope + (l + 1) * p
+                p_below, p = p, ((2 * l + 1) * mu * p - l * p_below) * (1 / (l + 1))
+            for s in range(len(aims)):
+                ax, ay, az = aims[s, 0], aims[s, 1], aims[s, 2]
+                delay = scale * (dx * ax + dy * ay + dz * az)
+                sine, cosine = sin_cos_turns(delay) if abs(delay) > 1e-13 else (0.0, 1.0)
+                means[s] += 2 * (re * cosine + im * sine)
+                by_mu = 2 * (re_mu * cosine + im_mu * sine) * over
+                by_d = 2 * (re_d * cosine + im_d * sine) - by_mu * mu
+                by_aim = 2 * _K * scale * (im * cosine - re * sine)
+                gx = by_d * ux + by_mu * axis[0] + by_aim * ax
+                gy = by_d * uy + by_mu * axis[1] + by_aim * ay
+                gz = by_d * uz + by_mu * axis[2] + by_aim * az
+                slopes[s, m, 0] += gx
+                slopes[s, m, 1] += gy
+                slopes[s, m, 2] += gz
+                slopes[s, n, 0] -= gx
+                slopes[s, n, 1] -= gy
+                slopes[s, n, 2] -= gz
+
+
+@kernel
+def _distance_penalty(r: Floats, model: Model, weight: float, slope: Floats) -> float:
+    total = 0.0
+    for m in range(len(r)):
+        for n in range(m):
+            squared = (r[m, 0] - r[n, 0]) ** 2 + (r[m, 1] - r[n, 1]) ** 2 + (r[m, 2] - r[n, 2]) ** 2
+            if model.nearest**2 <= squared <= model.farthest**2:
+                continue
+            distance = np.sqrt(squared + 1e-18)
+            excess = distance - min(max(distance, model.nearest), model.farthest)
+            total += weight * excess * excess
+            for i in range(3):
+                push = 2 * weight * excess * (r[m, i] - r[n, i]) / distance
+                slope[m, i] += push
+                slope[n, i] -= push
+    return total
+
+
+@kernel
+def _sidelobe_penalty(r: Floats, model: Model, weight: float, slope: Floats) -> float:
+    """The squared excess over the ceiling, in nepers, outside an ellipse about the beam."""
+    count = len(r)
+    x, y, z = r[:, 0] - r[:, 0].mean(), r[:, 1] - r[:, 1].mean(), r[:, 2] - r[:, 2].mean()
+    sines, cosines, total = np.empty(count), np.empty(count), 0.0
+    for k in range(len(model.sidelobe_q)):
+        u, v, w = model.sidelobe_q[k, 0], model.sidelobe_q[k, 1], model.sidelobe_q[k, 2]
+        real = imag = spread = 0.0
+        for n in range(count):
+            turns = x[n] * u + y[n] * v + z[n] * w
+            sine, cosine = sin_cos_turns(turns)
+            sines[n], cosines[n] = sine, cosine
+            real += cosine
+            imag += sine
+            spread += turns * turns
+        power = real * real + imag * imag
+        level = model.sidelobe_gains[k] * power / count**2
+        if level <= 1 or _K * _K * spread < count * _BEAM_EDGE**2:
+            continue
+        excess = np.log(level)
+        total += weight * excess * excess
+        for n in range(count):
+            push = 4 * _K * weight * excess * (imag * cosines[n] - real * sines[n]) / power
+            slope[n, 0] += push * u
+            slope[n, 1] += push * v
+            slope[n, 2] += push * w
+    return total
+
+
+@kernel
+def evaluate(x: Floats, model: Model, stiffness: float, gradient: Floats) -> tuple[float, float]:
+    """The value at the (N, dimensions) coordinates `x`, and the worst case's ln D alone."""
+    count, dimensions = x.shape
+    r = np.zeros((count, 3))
+    for n in range(count):
+        for d in range(dimensions):
+            for i in range(3):
+                r[n, i] += x[n, d] * model.axes[d, i]
+    means = np.empty((len(model.scales), len(model.aims)))
+    slopes = np.empty((len(model.scales), len(model.aims), count, 3))
+    losses = np.empty(means.shape)
+    for f in range(len(model.scales)):
+        _mean_powers(r, model, model.scales[f], means[f], slopes[f])
+        for s in range(len(model.aims)):
+            losses[f, s] = np.log(max(means[f, s], 1e-300) / (model.aim_powers[s] * count * count))
+    worst = losses.max()
+    shares = np.exp(_SHARPNESS * (losses - worst))
+    value, slope = worst + np.log(shares.sum()) / _SHARPNESS, np.zeros((count, 3))
+    for f in range(len(model.scales)):
+        for s in range(len(model.aims)):
+            share = shares[f, s] / (shares.sum() * means[f, s])
+            for n in range(count):
+                for i in range(3):
+                    slope[n, i] += share * slopes[f, s, n, i]
+    if model.nearest > 0 or model.farthest < np.inf:
+        value += _distance_penalty(r, model, stiffness / count, slope)
+    if len(model.sidelobe_q):
+        value += _sidelobe_penalty(r, model, 0.004 * np.sqrt(stiffness), slope)
+    for n in range(count):
+        for d in range(dimensions):
+            excess = x[n, d] - min(max(x[n, d], -model.half_sides[d]), model.half_sides[d])
+            value += stiffness / count * excess * excess
+            gradient[n, d] = 2 * stiffness / count * excess
+            for i in range(3):
+                gradient[n, d] += slope[n, i] * model.axes[d, i]
+    return value, -worst
+
+
+@kernel
+def evaluate_population(population: Floats, model: Model, stiffness: float, found: Floats) -> None:
+    """Both results of `evaluate` for each of (P, N, dimensions) layouts."""
+    gradient = np.empty(population.shape[1:])
+    for p in range(len(population)):
+        found[p, 0], found[p, 1] = evaluate(population[p], model, stiffness, gradient)
+
+
+@inline
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@inline
+def _add(a: Floats, factor: float, b: Floats) -> None:
+    for i in range(len(a)):
+        a[i] += factor * b[i]
+
+
+@kernel
+def descend(x: Floats, model: Model, stiffness: float, most: int, enough: float) -> int:
+    """L-BFGS in place, until a few steps each gain less than `enough`. Returns its evaluations."""
+    gradient, trial, trial_gradient = np.empty_like(x), np.empty_like(x), np.empty_like(x)
+    here, g, there, g_there = x.ravel(), gradient.ravel(), trial.ravel(), trial_gradient.ravel()
+    moves, changes = np.zeros((_MEMORY, x.size)), np.zeros((_MEMORY, x.size))
+    curvatures, shares, way = np.zeros(_MEMORY), np.zeros(_MEMORY), np.empty(x.size)
+    value = evaluate(x, model, stiffness, gradient)[0]
+    evaluations, stored, idle, scale = 1, 0, 0, 0.02 * len(x)
+    while evaluations < most and idle < 3:
+        for i in range(x.size):
+            way[i] = -g[i]
+        for age in range(stored - 1, max(stored - _MEMORY, 0) - 1, -1):
+            k = age % _MEMORY
+            shares[k] = _dot(moves[k], way) / curvatures[k]
+            _add(way, -shares[k], changes[k])
+        way *= scale
+        for age in range(max(stored - _MEMORY, 0), stored):
+            k = age % _MEMORY
+            _add(way, shares[k] - _dot(changes[k], way) / curvatures[k], moves[k])
+        fall = _dot(way, g)
+        if not fall < 0:
+            break
+        # No element moves over a fifth of a wavelength at once, so it stays in its own valley.
+        step = min(1.0, 0.2 / np.abs(way).max())
+        for _ in range(12):
+            for i in range(x.size):
+                there[i] = here[i] + step * way[i]
+            reached = evaluate(trial, model, stiffness, trial_gradient)[0]
+            evaluations += 1
+            if reached <= value + 1e-4 * step * fall:
+                break
+            step *= 0.3
+        else:
+            break
+        k = stored % _MEMORY
+        curvature = step * (_dot(way, g_there) - fall)
+        if curvature > 1e-10 * step * -fall:
+            for i in range(x.size):
+                moves[k, i], changes[k, i] = step * way[i], g_there[i] - g[i]
+            curvatures[k], scale = curvature, curvature / _dot(changes[k], changes[k])
+            stored += 1
+        else:
+            scale *= 3
+        idle = idle + 1 if value - reached < enough else 0
+        value = reached
+        for i in range(x.size):
+            here[i], g[i] = there[i], g_there[i]
+    return evaluations

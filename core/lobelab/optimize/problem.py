@@ -1,0 +1,210 @@
+"""What is to be placed, toward where, and within which limits."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import pdist
+
+from lobelab import _checks, layouts
+from lobelab._cached import cached_property
+from lobelab.array import Array
+from lobelab.elements import Element
+from lobelab.elements.base import Symmetric
+from lobelab.errors import InputError
+from lobelab.geometry import (
+    Floats,
+    angles_deg,
+    checked_pair,
+    checked_positions,
+    frame_about,
+    unit_vectors,
+)
+
+MAX_COUNT = 1000
+MAX_LENGTH = 100.0
+PLANES = ("normal", "ground")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`count` elements with equal amplitudes, steered to `target`. Lengths are in wavelengths.
+
+    space: "normal" is the plane square to the target, where all phases are equal; "ground" is the
+        xy plane; three numbers are the sides of a box about the origin.
+    max_aperture: the largest distance between two elements.
+    max_sidelobe_db: a ceiling, with either sign, at the target and the middle frequency.
+    scan_deg, bandwidth: maximize the worst case, with the beam steered anywhere that near the
+        target, and over that fractional band (0.2 is ±10%).
+    """
+
+    count: int
+    element: Element
+    target: tuple[float, float]
+    _: KW_ONLY
+    space: str | tuple[float, float, float] = "normal"
+    min_spacing: float = 0.0
+    max_aperture: float | None = None
+    max_sidelobe_db: float | None = None
+    scan_deg: float = 0.0
+    bandwidth: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.element, Symmetric):
+            raise InputError(
+                f"{self.element} has no pair kernel, which the search needs. Use an element whose "
+                "power is symmetric about an axis: isotropic, sincos, cosine, Gaussian or a dipole."
+            )
+        checked: dict[str, object] = {
+            "count": _checks.whole("The number of elements", self.count, 1, MAX_COUNT),
+            "target": checked_pair("The target", self.target),
+            "space": _checked_space(self.space),
+            "min_spacing": _checks.number("The minimum spacing", self.min_spacing, 0, 10),
+            "scan_deg": _checks.number("The scan range", self.scan_deg, 0, 89),
+            "bandwidth": _checks.number("The fractional bandwidth", self.bandwidth, 0, 1.5),
+        }
+        if self.max_aperture is not None:
+            checked["max_aperture"] = _checks.positive("The largest aperture", self.max_aperture)
+        if self.max_sidelobe_db is not None:
+            level = abs(_checks.number("The sidelobe ceiling", self.max_sidelobe_db))
+            checked["max_sidelobe_db"] = -_checks.number("The sidelobe ceiling", level, 0.5, 60)
+        vars(self).update(checked)
+        self._check_room()
+        self._check_element()
+
+    def array(self, positions: ArrayLike) -> Array:
+        """The elements at `positions`, steered to the target."""
+        return Array(positions, element=self.element).steered(*self.target)
+
+    def worst_dbi(self, positions: ArrayLike) -> float:
+        """The least directivity over scan range and band, sampled more finely than searched."""
+        points = checked_positions(positions)
+        return min(
+            Array(scale * points, element=self.element).steered(*aim).directivity_dbi(*aim)
+            for scale in self._scales(2)
+            for aim in np.column_stack(angles_deg(self._aims(2)))
+        )
+
+    def missed(self, positions: ArrayLike) -> tuple[str, ...]:
+        """Each limit that a layout does not meet, in words."""
+        points = checked_positions(positions)
+        distances, missed = pdist(points), []
+        if distances.min(initial=np.inf) < self.min_spacing - 1e-12:
+            missed.append(
+                f"Two elements are {distances.min():.4g} λ apart, under the minimum spacing of "
+                f"{self.min_spacing:g} λ."
+            )
+        if distances.max(initial=0) > (self.max_aperture or np.inf) + 1e-12:
+            missed.append(
+                f"The aperture is {distances.max():.4g} λ, over the largest of "
+                f"{self.max_aperture:g} λ."
+            )
+        if np.abs(self._positions(self._coordinates(points, centered=False)) - points).max() > 1e-9:
+            missed.append("Not all elements lie in the allowed plane or box.")
+        if self.max_sidelobe_db is not None:
+            found = self.array(points).metrics()
+            if not found.searched:
+                missed.append("The array is too wide for its sidelobes to be checked.")
+            elif found.sidelobe_db is not None and found.sidelobe_db > self.max_sidelobe_db:
+                words = (
+                    f"{found.sidelobe_db:.2f} dB, over the ceiling of {self.max_sidelobe_db:g} dB."
+                )
+                missed.append(f"The sidelobe level is {words}".replace("-", "−"))
+        return tuple(missed)
+
+    @cached_property
+    def _tilt(self) -> Floats:
+        """Rows: where the smallest rotation that takes +z to the target puts x, y and z."""
+        return layouts.facing(*self.target).as_matrix().T
+
+    @cached_property
+    def _axes(self) -> Floats:
+        """The directions, as rows, in which elements may move."""
+        if isinstance(self.space, str):
+            return self._tilt[:2].copy() if self.space == "normal" else np.eye(3)[:2]
+        return np.eye(3)[np.array(self.space) > 0]
+
+    @cached_property
+    def _half_sides(self) -> Floats:
+        """Along `_axes`."""
+        if isinstance(self.space, str):
+            return np.full(2, np.inf)
+        return np.array([side / 2 for side in self.space if side])
+
+    def _positions(self, coordinates: Floats) -> Floats:
+        return coordinates @ self._axes
+
+    def _coordinates(self, positions: ArrayLike, centered: bool = True) -> Floats:
+        points = checked_positions(positions)
+        if len(points) != self.count:
+            raise InputError(
+                f"The problem has {self.count:,} elements, and the layout {len(points):,}."
+            )
+        points = points - centered * points.mean(axis=0)
+        return np.clip(points @ self._axes.T, -self._half_sides, self._half_sides)
+
+    def _aims(self, fineness: int = 1) -> Floats:
+        """Unit vectors that cover the scan range."""
+        aims = [unit_vectors(0, [0])]
+        rings = fineness * math.ceil(self.scan_deg / 25)
+        for ring in range(1, rings + 1):
+            count = 6 * fineness + 6 * ring
+            aims.append(unit_vectors(self.scan_deg * ring / rings, np.arange(count) * 360 / count))
+        return np.vstack(aims) @ self._tilt
+
+    def _scales(self, fineness: int = 1) -> Floats:
+        """Frequencies over the middle one."""
+        steps = fineness * math.ceil(self.bandwidth / 0.15)
+        return 1 + self.bandwidth / 2 * np.arange(-steps, steps + 1) / max(steps, 1)
+
+    def _check_element(self) -> None:
+        everywhere = self.element.power(*np.ogrid[0:181:2, 0:360:30]).max()
+        target = "({:g}°, {:g}°)".format(*self.target)
+        if self.element.power(*self.target) < 1e-20 * everywhere:
+            raise InputError(
+                f"{self.element} radiates nothing toward {target}, wherever the elements are. "
+                "Choose another target or element."
+            )
+        # The power depends only on the angle from the element's axis.
+        frame = frame_about(self.element._axis)
+        angle = angles_deg(frame @ self._tilt[2])[0]
+        angles = np.clip(np.arange(0, 180.01, 0.25), angle - self.scan_deg, angle + self.scan_deg)
+        if self.element._power(unit_vectors(angles, 0) @ frame).min() < 1e-20 * everywhere:
+            raise InputError(
+                f"Within {self.scan_deg:g}° of {target}, {self.element} has a null, so the worst "
+                "case is −∞ dBi for any layout. Narrow the scan range."
+            )
+
+    def _check_room(self) -> None:
+        """Upper bounds on packings: Oler's in the plane, and the densest lattice's in a volume."""
+        spacing, width = self.min_spacing, self.max_aperture or np.inf
+        if not spacing or self.count == 1:
+            return
+        sides, across = np.minimum(2 * self._half_sides, width) / spacing, width / spacing
+        if min(across, math.hypot(*sides)) < 1:
+            most = 1.0
+        elif len(sides) == 1:
+            most = sides[0] + 1
+        elif len(sides) == 2:
+            area, half_rim = (
+                min(sides.prod(), np.pi * across**2 / 4),
+                min(sides.sum(), np.pi * across / 2),
+            )
+            most = 2 / math.sqrt(3) * area + half_rim + 1
+        else:
+            most = min(math.sqrt(2) * (sides + 1).prod(), (across + 1) ** 3)
+        if self.count > most + 1e-9:
+            raise InputError(
+                f"{self.count:,} elements cannot be {spacing:g} λ apart in the room allowed, which "
+                f"holds at most {int(most + 1e-9):,}. Use fewer, a smaller spacing, or more room."
+            )
+
+
+def _checked_space(space: object) -> str | tuple[float, ...]:
+    if isinstance(space, str):
+        return _checks.one_of("The space", space, PLANES)
+    sides = _checks.finite("The box", space)
+    if sides.shape != (3,) or not sides.any():
+        raise InputError(f"A box needs three sides, not all of them zero, not {space!r}.")
+    return tuple(_checks.number("A side of the box", side, 0, MAX_LENGTH) for side in sides)

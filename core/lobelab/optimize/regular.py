@@ -1,0 +1,140 @@
+"""Costa's regular layouts in the plane square to the target, and his baselines."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import pdist
+
+from lobelab import _checks, layouts
+from lobelab.array import Array
+from lobelab.errors import InputError
+from lobelab.geometry import Floats, angles_deg
+from lobelab.optimize.problem import Problem
+from lobelab.optimize.progress import Layout, Method, Step
+from lobelab.sweeps import scaled_directivity_dbi
+
+__all__ = [
+    "SHAPES",
+    "against_spacing",
+    "baselines",
+    "best_spacing",
+    "factorizations",
+    "unit_layout",
+]
+
+SHAPES = ("square", "ring", "hexagonal")
+SEV_STEP = 1e-3 / (2 * math.pi)
+"""The thesis's step, kΔd = 10⁻³, in wavelengths."""
+_COARSE = 32  # Steps at a time, where the curve is only being followed.
+_WIDEST = 2.0
+
+Shape = str | tuple[int, int]
+
+
+def factorizations(count: int) -> list[tuple[int, int]]:
+    """Every N₁ × N₂ = `count` with N₁ ≤ N₂, the squarest first."""
+    count = _checks.whole("The number of elements", count)
+    return [(rows, count // rows) for rows in range(math.isqrt(count), 0, -1) if not count % rows]
+
+
+def unit_layout(problem: Problem, shape: Shape = "square") -> Floats:
+    """One of `SHAPES`, or an N₁ × N₂ grid, with neighbors 1 apart in the tilted plane.
+
+    "square" is the squarest grid; "hexagonal" is the most compact patch of that lattice.
+    """
+    count = problem.count
+    if not isinstance(shape, str):
+        if np.shape(shape) != (2,) or math.prod(shape) != count:
+            raise InputError(f"A grid of {shape} does not have {count:,} elements.")
+        flat = layouts.rectangle(*shape, 1)
+    elif _checks.one_of("The shape", shape, SHAPES) == "square":
+        flat = layouts.rectangle(*factorizations(count)[0], 1)
+    elif shape == "ring":
+        flat = layouts.ring(count, 1)
+    else:
+        cells = layouts.hexagon(2 * math.isqrt(count) + 5, 1)
+        centers = [0, 0, 0], [0.5, 0, 0], [0.5, math.sqrt(3) / 6, 0]
+        orders = (np.linalg.norm(cells - center, axis=1).round(9) for center in centers)
+        patches = (cells[np.argsort(order, kind="stable")[:count]] for order in orders)
+        flat = min(patches, key=lambda patch: patch.var(axis=0).sum().round(9))
+    return (flat - flat.mean(axis=0)) @ problem._tilt
+
+
+def against_spacing(problem: Problem, spacings: ArrayLike, shape: Shape = "square") -> Floats:
+    """The directivity in dBi at each spacing, or its worst case over the scan range and band."""
+    array = Array(unit_layout(problem, shape), element=problem.element)
+    scales = np.multiply.outer(problem._scales(), spacings)
+    aims = np.column_stack(angles_deg(problem._aims()))
+    return np.min(
+        [scaled_directivity_dbi(array.steered(*aim), scales) for aim in aims], axis=(0, 1)
+    )
+
+
+def best_spacing(
+    problem: Problem, shape: Shape = "square", *, first: bool = False
+) -> tuple[float, int]:
+    """The best spacing up to 2 λ within the problem's limits, and the evaluations that it took.
+
+    With `first`, the first maximum, where the thesis's SEV stops. Larger grids have a better one.
+    """
+    width = pdist(unit_layout(problem, shape)).max(initial=1)
+    low = max(problem.min_spacing, SEV_STEP)
+    high = max(low, min(max(_WIDEST, low + 1), (problem.max_aperture or np.inf) / width))
+    coarse = np.append(np.arange(low, high, _COARSE * SEV_STEP), high)
+    levels = against_spacing(problem, coarse, shape)
+    falls = np.flatnonzero(np.diff(levels) < 0)
+    near = coarse[falls[0] if first and len(falls) else levels.argmax()]
+    steps = round(near / SEV_STEP) + np.arange(-_COARSE, _COARSE + 1)
+    fine = np.clip(steps * SEV_STEP, low, high)
+    return float(fine[against_spacing(problem, fine, shape).argmax()]), len(coarse) + len(fine)
+
+
+def baselines(problem: Problem) -> dict[str, Layout]:
+    """The steered "line" along x and "ring" in the xy plane, half a wavelength apart."""
+    flat = {"line": layouts.line(problem.count), "ring": layouts.ring(problem.count)}
+    return {name: Layout(problem, positions) for name, positions in flat.items()}
+
+
+def check_plane(problem: Problem, method: str) -> None:
+    if problem.space != "normal":
+        raise InputError(
+            f"{method} works only in the plane normal to the target. Choose that plane, or the "
+            "gradient search."
+        )
+
+
+@dataclass(frozen=True)
+class Oupa(Method):
+    """A regular layout at its best spacing: by default the thesis's OUPA, the squarest grid.
+
+    `shape` is as for `unit_layout`, or "best" for the best of all N₁ × N₂ grids. `first`
+    takes the first maximum, as the thesis's SEV does.
+    """
+
+    shape: Shape = "square"
+    first: bool = False
+
+    def _shapes(self, problem: Problem) -> list[Shape]:
+        return [*factorizations(problem.count)] if self.shape == "best" else [self.shape]
+
+    def _check(self, problem: Problem, start: Floats | None) -> None:
+        check_plane(problem, "OUPA")
+        unit_layout(problem, self._shapes(problem)[0])
+        if start is not None:
+            raise InputError("OUPA is a fixed grid, so it cannot start from another layout.")
+
+    def _steps(
+        self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
+    ) -> Iterator[Step]:
+        shapes, evaluations, found = self._shapes(problem), 0, []
+        for done, shape in enumerate(shapes, start=1):
+            spacing, more = best_spacing(problem, shape, first=self.first)
+            evaluations += more
+            level = float(against_spacing(problem, [spacing], shape)[0])
+            found.append((level, Layout(problem, spacing * unit_layout(problem, shape))))
+            highest, layout = max(found, key=lambda pair: pair[0])
+            yield layout, highest, level, evaluations, done / len(shapes)

@@ -1,0 +1,1 @@
+"""The Optimizer page, and its views."""

@@ -1,0 +1,230 @@
+"""The Optimizer page. One search runs at a time, and earlier ones stay to be raced against."""
+
+import io
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from lobelab import Array, InputError
+from lobelab.optimize import Problem
+from lobelab.study import optimization_figures as words
+from lobelab.study.optimization_design import OptimizationDesign
+from lobelab.study.readouts import Readout, fixed, readouts
+from lobelab.study.settings import Settings
+from lobelab_dashboard.controls.form import Form
+from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar
+from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.pages.frame import Stage, sidebar
+from lobelab_dashboard.pages.optimizer.rates_view import RatesView
+from lobelab_dashboard.pages.optimizer.regular_view import RegularView
+from lobelab_dashboard.pages.optimizer.run_view import PlotSettings, RunView, Scene
+from lobelab_dashboard.pages.optimizer.runs import MOST_RUNS, Run, references
+from lobelab_dashboard.pages.readout_bar import ReadoutBar
+
+_SHOW_EVERY_SECONDS = 0.4
+
+
+class OptimizerPage:
+    """`fetch` gives the Array page's array, and `send` takes one there with its settings."""
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        fetch: Callable[[], Array],
+        send: Callable[[Array, Settings], None],
+    ) -> None:
+        self.design, self.plot_settings = OptimizationDesign.of_the_thesis(), PlotSettings()
+        self._search, self._pictures = Lane(schedule, self._fail), Lane(schedule, self._fail)
+        self._fetch, self._send = fetch, send
+        self._problem: Problem = self.design.problem()
+        self._runs: tuple[Run, ...] = ()
+        self._shown: Run | None = None
+        self._running, self._trouble = False, ""
+        self._bar, self._form = ReadoutBar(words.LABELS), Form(self.design)
+        self.header, self.sidebar = (
+            None,
+            sidebar(self._form, self.design.sections, self.design.beam),
+        )
+        makers: dict[str, Callable[[], Any]] = {
+            "Search": partial(RunView, self.plot_settings, self._act),
+            "Regular layouts": RegularView,
+            "GA rates": partial(RatesView, self.design, schedule),
+        }
+        self._stage = Stage(makers, self._redraw)
+        self.main = self._main()
+        self.design.on_change(self._check)
+        self.plot_settings.on_change(self._redraw)
+
+    def _main(self) -> Any:
+        self._pause = button("Stop", self._stop_or_continue, width=84)
+        self._progress = progress_bar()
+        self._open = button("Open on the Array page", self._open_result, disabled=True)
+        self._download = pmui.FileDownload(
+            callback=self._table,
+            filename="layout.csv",
+            label="Download",
+            variant="outlined",
+            size="small",
+            disabled=True,
+            sx={"textTransform": "none"},
+            margin=(0, 4),
+            align="center",
+        )
+        self._run = button("Run", self.compute, "contained", width=70)
+        tools = self._run, self._pause, self._progress, self._open, self._download
+        toolbar = pn.Row(self._stage.tabs, *tools, **WIDE | {"margin": (4, 0, 0, 0)})
+        parts = self._bar.view, toolbar, self._stage.view
+        return pn.Column(*parts, css_classes=["optimizer"], **FILL | {"margin": 8})
+
+    def close(self) -> None:
+        self._stage.close()
+        self._search.close()
+        self._pictures.close()
+
+    def _check(self, *_: Any) -> None:
+        """What cannot be met is explained as soon as it is set."""
+        try:
+            problem = self.design.problem()
+            self.design.build_method()._check(problem, None)
+        except InputError as error:
+            self._form.blame(str(error))
+            self._run.disabled, self._trouble = True, str(error)
+        else:
+            self._form.absolve()
+            self._run.disabled, self._trouble, self._problem = False, "", problem
+        self._redraw()
+
+    def compute(self) -> None:
+        """Start a new run."""
+        start = None
+        try:
+            if self.design.values().get("from_array"):
+                start = self._fetch().positions
+                self.design.apply(
+                    {"count": self.design.declared()["count"].parse(str(len(start)), 0)}
+                )
+            number = 1 + max((run.number for run in self._runs), default=0)
+            run = Run.of(number, self.design.snapshot(), start)
+        except InputError as error:
+            self._fail(str(error))
+            return
+        self._runs = (*self._runs[1 - MOST_RUNS :], run)
+        self._go(run)
+
+    def _go(self, run: Run) -> None:
+        self._shown, self._running, self._trouble = run, True, ""
+        self._pause.param.update(label="Stop", disabled=False)
+        self._search.submit(partial(self._search_job, run))
+        self._redraw()
+
+    def _stop_or_continue(self) -> None:
+        if self._running:
+            self._search.submit(lambda: iter([self._redraw]))
+            self._paused()
+        elif self._shown:
+            self._go(self._shown)
+
+    def _paused(self) -> None:
+        self._running = False
+        self._pause.param.update(
+            label="Continue", disabled=not (self._shown and self._shown.can_continue)
+        )
+
+    def _search_job(self, run: Run) -> Iterator[Update]:
+        shown, going = 0.0, True
+        while going and not self._search.outdated:
+            going = run.advance()
+            if not going or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
+                yield partial(self._stepped, going)
+                shown = time.monotonic()
+
+    def _stepped(self, going: bool) -> None:
+        if not going and not self._search.outdated:
+            self._paused()
+        self._redraw(patient=True)
+
+    def _redraw(self, *_: Any, patient: bool = False) -> None:
+        scene = Scene(self._problem, self._runs, self._shown)
+        job = partial(self._pictures_job, scene, self._stage.current, self.plot_settings.snapshot())
+        self._pictures.submit(job, patient=patient)
+
+    def _pictures_job(self, scene: Scene, view: Any, settings: PlotSettings) -> Iterator[Update]:
+        run = scene.shown
+        if run and run.history:
+            last = run.history[-1]
+            gain = last.best_dbi - references(run.problem)["OUPA"]
+            further = [
+                Readout("Over OUPA", f"{fixed(gain, 3)} dB"),
+                *readouts(last.layout.array.metrics(), 3)[2:4],
+            ]
+            yield partial(
+                self._describe, run, words.readouts(last), further, last.missed, last.share
+            )
+        else:
+            self._bar.dim()
+            yield partial(self._describe, None, [], [], (), None)
+        yield from view.draw(scene, settings, self._pictures)
+
+    def _describe(
+        self,
+        run: Run | None,
+        found: list[Readout],
+        further: list[Readout],
+        missed: tuple[str, ...],
+        share: float | None,
+    ) -> None:
+        status = (
+            "Starting. The first search after an install compiles for some seconds." * self._running
+        )
+        if run:
+            state = (
+                "is running"
+                if self._running
+                else "has finished"
+                if run.is_finished
+                else "is stopped"
+            )
+            status = (
+                f"{run.name} {state}. Elements have equal amplitudes, and are taken as uncoupled."
+            )
+            status += " The settings have changed since." * (
+                run.design.values() != self.design.values()
+            )
+        self._progress.variant = (
+            "indeterminate" if share is None and self._running else "determinate"
+        )
+        self._progress.value = round(100 * (share or 0))
+        self._open.disabled = self._download.disabled = run is None
+        warnings = [self._trouble] * bool(self._trouble) + [
+            f"A limit is not met. {text}" for text in missed
+        ]
+        self._bar.describe(further, status, warnings)
+        self._bar.show(found)
+
+    def _fail(self, message: str) -> None:
+        self._paused()
+        self._trouble = message
+        self._bar.warn(message)
+
+    def _act(self, action: str) -> None:
+        verb, _, name = action.partition(" ")
+        for run in self._runs:
+            if run.name == name and verb == "Remove":
+                self._runs = tuple(other for other in self._runs if other is not run)
+            elif run.name == name:
+                self._search.submit(lambda: iter(()))
+                self._shown = run
+                self._paused()
+        self._redraw()
+
+    def _open_result(self) -> None:
+        if self._shown and self._shown.history:
+            self._send(self._shown.history[-1].layout.array, self._shown.design)
+
+    def _table(self) -> io.StringIO:
+        history = self._shown.history if self._shown else ()
+        return io.StringIO(words.as_csv(history[-1].layout) if history else "")
