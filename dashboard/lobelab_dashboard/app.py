@@ -1,5 +1,7 @@
 """One browser tab's workbench."""
 
+import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +12,7 @@ import panel_material_ui as pmui
 from lobelab import Array
 from lobelab.study.settings import Settings
 from lobelab_dashboard.controls.widgets import FILL, WIDE, tabs
+from lobelab_dashboard.jobs import Schedule, Update
 from lobelab_dashboard.pages.array.page import ArrayPage
 from lobelab_dashboard.pages.optimizer.page import OptimizerPage
 from lobelab_dashboard.pages.random.page import RandomPage
@@ -35,11 +38,29 @@ _ON_THE_HEADER = """
 """
 
 
+def _scheduler(document: Any) -> Schedule:
+    """Hands updates to the event loop. With no browser connected, a job waits here and uses no CPU.
+
+    A session outlives its tab by half a minute, in case the connection comes back.
+    """
+    context, loop_thread = document.session_context, threading.current_thread()
+
+    def schedule(update: Update) -> None:
+        while threading.current_thread() is not loop_thread and not context.destroyed:
+            if context.session is not None and context.session.connection_count:
+                break
+            time.sleep(0.1)
+        if not context.destroyed:
+            document.add_next_tick_callback(update)
+
+    return schedule
+
+
 class Workbench:
     """A page is made when first opened, and then only hidden."""
 
     def __init__(self) -> None:
-        schedule = pn.state.curdoc.add_next_tick_callback
+        schedule = _scheduler(pn.state.curdoc)
         self._makers: dict[str, Callable[[], Any]] = {
             "Array": lambda: ArrayPage(schedule),
             "Random arrays": lambda: RandomPage(schedule, self._open_array),

@@ -52,7 +52,7 @@ def run(address: str, port: int, prefix: str = "", *, for_desktop: bool = False)
         show=False,
         start=False,
         verbose=False,
-        # A closed tab's work should end within seconds.
+        # Short, to free a closed tab's memory, yet long enough for a slow browser to connect.
         check_unused_sessions_milliseconds=2000,
         unused_session_lifetime_milliseconds=30_000,
     )
