@@ -1,9 +1,7 @@
-"""The array: where its elements are, how they are fed, and what each one radiates."""
+"""The array, and the ways of feeding it."""
 
-import copy
 import math
-import warnings
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +9,9 @@ from scipy.spatial.transform import Rotation
 
 from lobelab import _checks, polarization
 from lobelab._cached import cached_property
-from lobelab.elements import Element, Isotropic
-from lobelab.errors import InputError, LimitError, PrecisionWarning
+from lobelab._radiator import Radiator, checked_weights
+from lobelab.elements import Element
+from lobelab.errors import InputError, LimitError
 from lobelab.geometry import (
     Complexes,
     Floats,
@@ -28,21 +27,17 @@ from lobelab.geometry import (
     wavelength_m,
 )
 from lobelab.radiation import feeding
-from lobelab.radiation.conformal import ConformalPattern, Facings
 from lobelab.radiation.main_beam import broadside
-from lobelab.radiation.mean_power import mean_power, pair_matrix
-from lobelab.radiation.metrics import Metrics, Survey, survey
-from lobelab.radiation.pattern import Pattern
-from lobelab.radiation.power_result import MeanPower
+from lobelab.radiation.mean_power import pair_matrix
+from lobelab.radiation.metrics import Metrics
 
 __all__ = ["Array"]
 
 MAX_SOLVED_ELEMENTS = 4096
 MAX_NULLS = 200
-_WARNED_ERROR = 1e-9
 
 
-class Array:
+class Array(Radiator):
     """Uncoupled elements at (N, 3) `positions` in wavelengths, with complex `weights` (default 1).
 
     `orientations` turns the element's frame into the array's: one rotation for all elements, or
@@ -52,30 +47,6 @@ class Array:
     >>> round(line.steered(30, 0).directivity_dbi(30, 0), 6)
     9.0309
     """
-
-    def __init__(
-        self,
-        positions: ArrayLike,
-        weights: ArrayLike | None = None,
-        element: Element | None = None,
-        orientations: Rotation | None = None,
-    ) -> None:
-        if element is not None and not isinstance(element, Element):
-            raise InputError(f"element must be one such as elements.Cosine(1), not {element!r}.")
-        self._positions = checked_positions(positions)
-        self._element = element or Isotropic()
-        self._rotations = _checked_rotations(orientations, len(self))
-        self._facings = (
-            None if self._rotations is None else Facings.of(self._rotations, self._element)
-        )
-        self._weights = self._unsteered = _checked_weights(weights, len(self))
-        self._given = self._positions, self._weights
-        # Steering starts from `_unsteered`, and multiplies by `_aligning` and e^{−jk r·slope}.
-        self._steering: tuple[float, float] | None = None
-        self._slope = np.zeros(3)
-        self._aligning: Complexes | float = 1.0
-        self._phase_centers: Floats | None = None
-        self._options: dict[str, Any] = {}
 
     @classmethod
     def from_meters(
@@ -90,45 +61,6 @@ class Array:
         """An array from positions in meters and a frequency in hertz."""
         in_wavelengths = checked_positions(positions) / wavelength_m(frequency)
         return cls(in_wavelengths, weights, element, orientations)
-
-    @property
-    def positions(self) -> Floats:
-        """(N, 3), in wavelengths; read-only."""
-        return self._positions
-
-    @property
-    def weights(self) -> Complexes:
-        """(N,), with any steering phases; read-only."""
-        return self._weights
-
-    @property
-    def element(self) -> Element:
-        return self._element
-
-    @property
-    def orientations(self) -> Rotation | None:
-        """One rotation for each element, or None if none was given."""
-        return None if self._rotations is None else Rotation.from_matrix(self._rotations.copy())
-
-    @property
-    def steering(self) -> tuple[float, float] | None:
-        """The (θ, φ) in degrees that the array was steered to, if it was."""
-        return self._steering
-
-    @property
-    def method(self) -> str:
-        """How the mean power is found: "pairs", "lags", "quadrature", "lunes" or "grid".
-
-        All but the last are exact.
-        """
-        return self._mean.method
-
-    def __len__(self) -> int:
-        return len(self._positions)
-
-    def __repr__(self) -> str:
-        steered = " steered to ({:g}°, {:g}°)".format(*self._steering) if self._steering else ""
-        return f"<Array of {len(self)} × {self._element}{steered}>"
 
     def steered(
         self,
@@ -157,7 +89,7 @@ class Array:
         aligning = self._alignment(direction, weights, align)
         centers = self._positions if subarrays is None else _centers(self._positions, subarrays)
         return self._changed(
-            _weights=_checked_weights(weights * aligning * _delays(centers, slope), len(self)),
+            _weights=checked_weights(weights * aligning * _delays(centers, slope), len(self)),
             _steering=direction,
             _slope=slope,
             _aligning=aligning,
@@ -262,30 +194,6 @@ class Array:
         moved = self._changed(_positions=checked_positions(self._positions + offsets))
         return moved._refed(weights, self._slope)
 
-    def mean_power(self) -> float:
-        """M, the mean over the sphere of the power pattern, P·|AF|²."""
-        return self._trusted_mean_power() * self._pattern.scale * self._pattern.scale
-
-    def directivity_dbi(self, theta: ArrayLike, phi: ArrayLike, component: str = "total") -> Any:
-        """The exact directivity toward (θ, φ) in degrees, broadcast; −∞ in an exact null.
-
-        `component` is "total", or one of `lobelab.polarization.COMPONENTS`.
-        """
-        if _checks.one_of("component", component, ("total", *polarization.COMPONENTS)) == "total":
-            directivity = self._directivity(unit_vectors(theta, phi), 1e-12)
-        else:
-            part = polarization.component(*self.field(theta, phi), phi, component)
-            directivity = part.real**2 + part.imag**2
-        return _plain(decibels(directivity))
-
-    def field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
-        """The far field (E_θ, E_φ), scaled so that |E_θ|² + |E_φ|² is the directivity."""
-        return self._field(theta, phi, 1e-12)
-
-    def axial_ratio_db(self, theta: ArrayLike, phi: ArrayLike) -> Any:
-        """0 dB for circular polarization, ∞ for linear, NaN in a null."""
-        return _plain(polarization.axial_ratio_db(*self.field(theta, phi)))
-
     def metrics(self, at: tuple[float, float] | None = None) -> Metrics:
         """Peak, beamwidths, sidelobe level and more, and the directivity toward `at`.
 
@@ -310,16 +218,9 @@ class Array:
             **found.figures,
         )
 
-    def _changed(self, **attributes: Any) -> Self:
-        array = copy.copy(self)
-        for cached in ("_pattern", "_mean", "_survey", "_scan_loss_db"):
-            vars(array).pop(cached, None)
-        vars(array).update(attributes)
-        return array
-
     def _refed(self, weights: Complexes, slope: Floats) -> Self:
         """With `weights` that hold the steering `slope`, so that later steering can replace it."""
-        array = self._changed(_weights=_checked_weights(weights, len(self)), _slope=slope)
+        array = self._changed(_weights=checked_weights(weights, len(self)), _slope=slope)
         array._unsteered = array._without_slope / self._aligning
         return array
 
@@ -343,29 +244,6 @@ class Array:
         positions = checked_positions(factor * self._positions)
         weights = self._without_slope * _delays(positions, self._slope)
         return self._changed(_positions=positions, _weights=weights)
-
-    @property
-    def _is_conformal(self) -> bool:
-        return self._facings is not None and len(self._facings.rotations) > 1
-
-    def _pattern_of(self, weights: Complexes) -> Pattern:
-        if self._facings is None:
-            return Pattern(self._positions, weights, self._element)
-        if self._is_conformal:
-            return ConformalPattern(self._positions, weights, self._element, self._facings)
-        return Pattern(self._positions, weights, self._element, self._facings.rotations[0])
-
-    @cached_property
-    def _pattern(self) -> Pattern:
-        return self._pattern_of(self._weights)
-
-    @cached_property
-    def _mean(self) -> MeanPower:
-        return mean_power(self._pattern)
-
-    @cached_property
-    def _survey(self) -> Survey:
-        return survey(self._pattern, self._mean.value, self._steering or (0.0, 0.0))
 
     @cached_property
     def _scan_loss_db(self) -> float | None:
@@ -394,13 +272,6 @@ class Array:
         terms = self._fields(aim[None]) * (self._weights / self._pattern.scale)[:, None]
         power = float(self._pattern(aim))
         return float(np.vdot(terms, terms).real) / power if power else None
-
-    def _fields(self, directions: Floats) -> Complexes:
-        """(N, parts × K): each element's field toward (K, 3) `directions`, without its delay."""
-        if self._facings is not None and self._is_conformal:
-            return self._facings.fields(self._element, directions).reshape(len(self), -1) + 0j
-        amplitudes = np.sqrt(self._element._power(self._pattern.local(directions))) + 0j
-        return np.broadcast_to(amplitudes, (len(self), len(directions)))
 
     def _responses(self, directions: Floats) -> Complexes:
         """The matrix that takes the weights to the field's parts toward `directions`."""
@@ -437,51 +308,6 @@ class Array:
             )
         return facing
 
-    @property
-    def _error_db(self) -> float:
-        return 10 * math.log10(1 + self._mean.relative_error)
-
-    @property
-    def _grid_note(self) -> str | None:
-        if self.method != "grid":
-            return None
-        return (
-            "These elements' edges and orientations allow no exact method at this size. The mean "
-            f"power is summed on fine grids, to about {self._error_db:.0e} dB."
-        )
-
-    @property
-    def _precision_note(self) -> str | None:
-        if self._mean.relative_error <= _WARNED_ERROR or self.method == "grid":
-            return None
-        digits = math.floor(-math.log10(self._mean.relative_error))
-        return f"The weights nearly cancel, so the directivity has only about {digits} good digits."
-
-    def _trusted_mean_power(self) -> float:
-        if note := self._precision_note:
-            warnings.warn(note, PrecisionWarning, stacklevel=3)
-        return self._mean.value
-
-    def _directivity(self, directions: Floats, error: float) -> Floats:
-        """D toward unit vectors, the field good to `error` of its rms."""
-        mean = self._trusted_mean_power()
-        return self._pattern(directions, self._pattern.tolerance(mean, error)) / mean
-
-    def _field(self, theta: ArrayLike, phi: ArrayLike, error: float) -> tuple[Complexes, Complexes]:
-        mean, pattern = self._trusted_mean_power(), self._pattern
-        directions = unit_vectors(theta, phi)
-        # A hair off the pole a direction still tells its φ, which an assumed polarization needs.
-        at_pole = ~directions[..., :2].any(axis=-1, keepdims=True)
-        directions = directions + 1e-150 * at_pole * unit_vectors(90, phi)
-        vectors = pattern.vectors(directions.reshape(-1, 3), pattern.tolerance(mean, error))
-        from_origin = np.exp(2j * np.pi * (directions @ pattern.middle % 1)) / math.sqrt(mean)
-        vectors = vectors.reshape(directions.shape) * from_origin[..., None]
-        return polarization._from_vectors(vectors, theta, phi)
-
-
-def _plain(values: np.ndarray) -> Any:
-    return values if values.ndim else float(values)
-
 
 def _delays(positions: Floats, slope: Floats) -> Complexes:
     """e^{−jk r·slope}, with the differences between elements exact however far off the origin."""
@@ -496,32 +322,3 @@ def _centers(positions: Floats, labels: ArrayLike) -> Floats:
     group = np.unique(labels, return_inverse=True)[1]
     sums = np.column_stack([np.bincount(group, column) for column in positions.T])
     return (sums / np.bincount(group)[:, None])[group]
-
-
-def _checked_rotations(orientations: Rotation | None, count: int) -> Floats | None:
-    if orientations is None:
-        return None
-    if not isinstance(orientations, Rotation):
-        raise InputError(
-            f"orientations must be a SciPy Rotation, not {type(orientations).__name__}."
-        )
-    matrices = orientations.as_matrix().reshape(-1, 3, 3)
-    if len(matrices) not in (1, count):
-        raise InputError(f"{count} positions need 1 or {count} orientations, not {len(matrices)}.")
-    # A quarter turn should leave exact zeros, or an element would see past its horizon.
-    return np.broadcast_to(np.where(np.abs(matrices) < 1e-15, 0, matrices), (count, 3, 3))
-
-
-def _checked_weights(weights: ArrayLike | None, count: int) -> Complexes:
-    try:
-        values = np.array(np.ones(count) if weights is None else weights, dtype=complex)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"weights must be complex numbers: {error}") from None
-    if values.shape != (count,):
-        raise InputError(f"{count} positions need weights of shape ({count},), not {values.shape}.")
-    if not np.isfinite(values).all():
-        index = int(np.argmin(np.isfinite(values)))
-        raise InputError(f"weights[{index}] is {values[index]}. Weights must be finite.")
-    if np.abs(values).max() < 1e-300:
-        raise InputError("All weights are zero, so the array radiates nothing.")
-    return read_only(values)

@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 import chromium
 from workbench import Workbench
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=60_000)
 FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",

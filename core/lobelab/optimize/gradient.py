@@ -11,6 +11,7 @@ import numpy as np
 
 from lobelab import _checks
 from lobelab._threads import check_wanted, in_order
+from lobelab.errors import LimitError
 from lobelab.geometry import Floats
 from lobelab.optimize.objective import Model, descend, evaluate, model_of
 from lobelab.optimize.problem import Problem
@@ -21,6 +22,8 @@ DB_PER_NEPER = 10 / math.log(10)
 STIFFNESSES = (10.0, 500.0, 50_000.0)
 _ROUND = 8
 _KEPT = 6
+_MOST_WORK = 2.5e7
+_MOST_WITH_CEILING = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,14 @@ class Gradient(Method):
     def __post_init__(self) -> None:
         if self.descents is not None:
             vars(self)["descents"] = _checks.whole("The number of descents", self.descents, 1, 1e7)
+
+    def _check(self, problem: Problem, start: Floats | None) -> None:
+        too_many = problem.max_sidelobe_db is not None and problem.count > _MOST_WITH_CEILING
+        if too_many or _work(problem, model_of(problem)) > _MOST_WORK:
+            raise LimitError(
+                f"With these limits a search of {problem.count:,} elements would take hours. Use "
+                "fewer, a narrower scan range or band, or no ceiling on sidelobes."
+            )
 
     def _steps(
         self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
@@ -76,15 +87,14 @@ def _may_beat(value: float, rank: tuple[bool, float], kept: list[_Minimum]) -> b
     return value <= kept[-1].value if rank[0] else value < rank[1] - 1e-9
 
 
+def _work(problem: Problem, model: Model) -> float:
+    """Of one evaluation, in steps of a few nanoseconds."""
+    each = len(model.scales) * (min(len(model.signed), 40) + 4 * len(model.aims))
+    return problem.count**2 / 2 * each + problem.count * len(model.sidelobe_q) / 2
+
+
 def _usual_descents(problem: Problem, model: Model) -> int:
-    pairs = (
-        problem.count**2
-        / 2
-        * len(model.scales)
-        * (min(len(model.signed), 40) + 4 * len(model.aims))
-    )
-    work = pairs + problem.count * len(model.sidelobe_q) / 2
-    affordable = 2e6 / (work + 1) ** 0.75 / len(_stages(model)) / _ROUND
+    affordable = 2e6 / (_work(problem, model) + 1) ** 0.75 / len(_stages(model)) / _ROUND
     return _ROUND * int(np.clip(affordable, 6, min(250, 12 * problem.count)))
 
 

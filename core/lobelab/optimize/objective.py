@@ -23,6 +23,7 @@ _SIDELOBE_MARGIN_DB = 0.2
 _SHARPNESS = 150.0  # Of the smooth maximum over cases: it is within ln(cases)/150 of the true one.
 _BEAM_EDGE = 1.9  # |q| times the rms size, at the first null of a filled line or disc.
 _MEMORY = 12
+_MOST_SAMPLES = 300_000
 
 
 class Model(NamedTuple):
@@ -58,7 +59,8 @@ def model_of(problem: Problem) -> Model:
     series = series[: np.flatnonzero(np.abs(series) > 1e-11 * series[0])[-1] + 1]
     directions, gains = np.empty((0, 3)), np.empty(0)
     if problem.max_sidelobe_db is not None:
-        directions = unit_vectors(*spiral_angles(int(4 * np.pi * (3.5 * width * 1.1) ** 2)))
+        samples = int(np.clip(4 * np.pi * (3.85 * width) ** 2, 2000, _MOST_SAMPLES))
+        directions = unit_vectors(*spiral_angles(samples))
         if len(problem._axes) == 2:  # Only the beam's side of a flat array counts.
             normal = np.cross(*problem._axes)
             normal *= 1 if normal @ aims[0] >= 0 else -1
@@ -76,7 +78,7 @@ def model_of(problem: Problem) -> Model:
         np.array(aims),
         element._power(aims),
         problem.min_spacing + MARGIN if problem.min_spacing else 0.0,
-        (problem.max_aperture or np.inf) - MARGIN,
+        max((problem.max_aperture or np.inf) - MARGIN, 0.0),
         np.array(directions[gains > 1] - aims[0]),
         gains[gains > 1],
     )

@@ -208,6 +208,7 @@ def test_one_element_is_just_the_element(method):
         (lambda: costa(5000), "from 1 to 1,000"),
         (lambda: search(costa(4, space="ground"), "oupa"), "only in the plane normal"),
         (lambda: search(costa(200), "ga-stall"), "smaller population"),
+        (lambda: search(costa(900, scan_deg=40)), "would take hours"),
         (lambda: search(costa(4), "annealing"), "one of gradient"),
         (lambda: search(costa(4), start=layouts.line(5)), "the layout 5"),
     ],

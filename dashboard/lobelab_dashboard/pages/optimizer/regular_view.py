@@ -20,6 +20,7 @@ from lobelab_dashboard.plots.charts import Curve, padded_range
 from lobelab_dashboard.plots.style import DESIGN_COLORS
 
 _SPACINGS = np.linspace(0.02, 2, 298)
+_UNLIKE_RUNS = ("#8a929c", "#db5f9a", "#b59a1b")
 _HEAD = ("Layout", "Spacing (λ)", "dBi", "Hull (λ²)", "G", "Gap to the bound")
 
 
@@ -52,7 +53,7 @@ class RegularView:
             Curve(name, run.color, np.array([layout.hull_area]), np.array([layout.worst_dbi]))
             for run, (name, _, layout) in zip(runs, found, strict=True)
         ]
-        widest = max(1.0, 1.5 * problem.count, *(1.1 * dot.x[0] for dot in dots))
+        widest = problem.count * max(2.0, problem.min_spacing**2 * 2)
         yield self._areas.update(
             [*dots, *by_area], ("Area (λ²)", 0, widest), _up([*dots, *by_area])
         )
@@ -64,7 +65,10 @@ class RegularView:
             f"{a} × {b}": (a, b) for a, b in regular.factorizations(problem.count)
         }
         shapes: dict[str, regular.Shape] = {shape.capitalize(): shape for shape in regular.SHAPES}
-        for chart, named in ((self._grids, grids), (self._shapes, shapes)):
+        for chart, named, colors in (
+            (self._grids, grids, DESIGN_COLORS),
+            (self._shapes, shapes, _UNLIKE_RUNS),
+        ):
             lines = [
                 Curve(
                     name,
@@ -73,9 +77,7 @@ class RegularView:
                     regular.against_spacing(problem, _SPACINGS, shape),
                     index > 4,
                 )
-                for index, ((name, shape), color) in enumerate(
-                    zip(named.items(), cycle(DESIGN_COLORS))
-                )
+                for index, ((name, shape), color) in enumerate(zip(named.items(), cycle(colors)))
             ]
             yield chart.update(lines, ("Spacing (λ)", 0, 2), _up(lines))
         areas = (
@@ -91,7 +93,7 @@ class RegularView:
         options = [
             (name, shape, False) for name, shape in (grids | shapes).items() if shape != "square"
         ]
-        options.insert(1, (f"{options[0][0]}, first maximum", "square", True))
+        options.insert(1, (f"{options[0][0]}, SEV", "square", True))
         for name, shape, first in options:
             spacing = regular.best_spacing(problem, shape, first=first)[0]
             rows.append(
