@@ -15,7 +15,10 @@ class LiveHTML(JSComponent):
     _esm = """
     export function render({model, el}) {
       const show = () => { el.innerHTML = model.html }
-      el.onclick = ({target}) => target.dataset.action && model.send_msg([target.dataset.action])
+      const act = ({target}) => target.dataset.action && model.send_msg([target.dataset.action])
+      // An update between press and release replaces the button, and then no click fires.
+      el.onpointerdown = (event) => event.button === 0 && act(event)
+      el.onclick = (event) => event.detail === 0 && act(event)  // From the keyboard.
       model.on("html", show)
       show()
     }
