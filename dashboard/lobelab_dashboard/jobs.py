@@ -47,6 +47,10 @@ class Lane:
                 self._running = True
                 threading.Thread(target=self._work, name="lobelab-job", daemon=True).start()
 
+    def cancel(self) -> None:
+        """Outdate the running job, and drop any that waits."""
+        self.submit(lambda: iter(()))
+
     def rests(self, seconds: float) -> bool:
         """For a job: wait that long, and say whether it is still the newest."""
         with self._changed:

@@ -15,6 +15,7 @@ from lobelab.elements.base import Symmetric
 from lobelab.elements.harmonics import band_limit, compiled_band_limit
 from lobelab.geometry import Floats, spiral_angles, unit_vectors
 from lobelab.optimize.problem import Problem
+from lobelab.radiation.pairs import signed_series
 
 _K = 2 * np.pi
 MARGIN = 2e-4
@@ -73,7 +74,7 @@ def model_of(problem: Problem) -> Model:
         np.array(problem._axes),
         problem._half_sides - np.minimum(MARGIN, problem._half_sides),
         np.array(element._axis),
-        np.where(np.arange(len(series)) % 4 < 2, series, -series),
+        signed_series(series),
         scales,
         np.array(aims),
         element._power(aims),

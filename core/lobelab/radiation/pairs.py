@@ -29,7 +29,7 @@ def pair_sum(positions: Floats, weights: Complexes, series: Floats) -> float:
     """M for an element with the Legendre `series` about z."""
     x, y, z = np.ascontiguousarray(positions.T)
     real, imag = weights.real.copy(), weights.imag.copy()
-    signed = _signed(series)
+    signed = signed_series(series)
 
     def rows(part: tuple[int, int]) -> float:
         if len(series) == 1:
@@ -42,7 +42,7 @@ def pair_sum(positions: Floats, weights: Complexes, series: Floats) -> float:
 
 def pair_kernel(lags: Floats, series: Floats) -> Complexes:
     """B at each of the (K, 3) `lags`."""
-    signed = _signed(series)
+    signed = signed_series(series)
     values = np.empty(len(lags), dtype=complex)
     lags = np.ascontiguousarray(lags)
     split(
@@ -60,7 +60,7 @@ def pair_seconds(pairs: float, terms: int, mean_distance: float) -> float:
     return pairs * (1.5 + (0.15 * terms if reach > terms else 0.6 * (reach + 20))) * 1e-9
 
 
-def _signed(series: Floats) -> Floats:
+def signed_series(series: Floats) -> Floats:
     return np.where(np.arange(len(series)) % 4 < 2, series, -series)
 
 

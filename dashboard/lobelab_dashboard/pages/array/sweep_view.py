@@ -137,7 +137,7 @@ class SweepView:
     def _run_or_stop(self) -> None:
         if self._running:
             self._swept, self._running = None, False
-            self.lane.submit(lambda: iter(()))
+            self.lane.cancel()
             self._button.label = "Run"
             self._note.say("Stopped. The curves show what was done.")
         else:

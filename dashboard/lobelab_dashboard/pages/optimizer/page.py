@@ -216,7 +216,7 @@ class OptimizerPage:
             if run.name == name and verb == "Remove":
                 self._runs = tuple(other for other in self._runs if other is not run)
             elif run.name == name:
-                self._search.submit(lambda: iter(()))
+                self._search.cancel()
                 self._shown = run
                 self._paused()
         self._redraw()

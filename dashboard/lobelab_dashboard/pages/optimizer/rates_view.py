@@ -48,7 +48,7 @@ class RatesView:
 
     def _start_or_stop(self) -> None:
         if self._button.label == "Stop trying":
-            self.lane.submit(lambda: iter(()))
+            self.lane.cancel()
             self._end("Stopped.")
         else:
             self._button.label = "Stop trying"

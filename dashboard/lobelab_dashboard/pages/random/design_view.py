@@ -74,7 +74,7 @@ class DesignView:
         self.lane.submit(partial(self._job, self._design.snapshot(), self._wanted.snapshot()))
 
     def _stop(self, why: str) -> None:
-        self.lane.submit(lambda: iter(()))
+        self.lane.cancel()
         self._fail(why)
 
     def _fail(self, why: str) -> None:

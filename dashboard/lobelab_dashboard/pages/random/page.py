@@ -157,7 +157,7 @@ class RandomPage:
 
     def _stop(self) -> None:
         self._running, self._button.label = False, "Run"
-        self._trials.submit(lambda: iter(()))
+        self._trials.cancel()
 
     def _trials_job(self, theory: Theory, wait: float) -> Iterator[Update]:
         if not self._trials.rests(wait):
