@@ -11,7 +11,10 @@ from lobelab.errors import InputError
 
 
 def analyze(
-    layout: Annotated[Path, Argument(metavar="LAYOUT", help="A text table, one element a row.")],
+    layout: Annotated[
+        Path,
+        Argument(metavar="LAYOUT", help="A text table, xlsx, .npy, .npz, .mat or Acoular XML."),
+    ],
     frequency: Annotated[
         str | None, Option(metavar="F", help="Such as 160MHz. Not needed for wavelengths.")
     ] = None,
@@ -23,6 +26,12 @@ def analyze(
         str | None,
         Option(metavar="NAMES", help="In place of the header, such as -,x,y,z; - skips a column."),
     ] = None,
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The worksheet or variable that has the layout.")
+    ] = None,
+    level: Annotated[
+        bool, Option("--level", help="Turn a tilted flat array onto the xy plane.")
+    ] = False,
     steer: Annotated[
         str | None, Option(metavar="θ,φ", help="Steer the beam there, in degrees.")
     ] = None,
@@ -46,7 +55,9 @@ def analyze(
         steering = None if steer is None else parse_direction("--steer", steer)
         observed = None if at is None else parse_direction("--at", at)
         pattern = parse_element(element)
-        table = read_layout(read_file(layout), layout.name, units=units, columns=columns)
+        table = read_layout(
+            read_file(layout), layout.name, units=units, columns=columns, sheet=sheet
+        )
         if hertz is None and table.unit_is_assumed:
             raise InputError(
                 f"{table.name} names no unit. For meters add the frequency, for example "
@@ -58,10 +69,14 @@ def analyze(
                 f"{table.name} gives positions in {unit}. Add the frequency, for example "
                 "--frequency 160MHz."
             )
+        if level:
+            table = table.leveled()
         array = table.to_array(hertz, pattern)
         metrics = (array.steered(*steering) if steering else array).metrics(observed)
     for note in (*table.notes, *metrics.notes):
         tell(note)
+    if (tilt := table.tilt_deg) is not None:
+        tell(f"The array is flat, and tilted {tilt:.3g}° from the xy plane. --level lays it on it.")
     if as_json:
         print_json(asdict(metrics))
     else:

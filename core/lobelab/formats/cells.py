@@ -8,11 +8,28 @@ from dataclasses import dataclass
 
 from lobelab.errors import InputError
 
+__all__ = [
+    "Row",
+    "checked_number",
+    "decimal_mark",
+    "decode",
+    "find_delimiter",
+    "is_comment",
+    "is_markup",
+    "is_number",
+    "is_number_row",
+    "rows_of",
+    "shortened",
+    "split_cells",
+    "text_of",
+    "to_number",
+]
+
 _COMMENT_MARKS = ("#", "%", "//", "!")
-_TRAILING_COMMENT = re.compile(r"\s(#|%|//|!)\s.*|\s#[^\d\s,;][^,;]*$")
+_TRAILING_COMMENT = re.compile(r"\s(#|%|//|!)\s.*|\s#[^\d\s,;][^,;]{0,200}$")
 # An element's label or a spreadsheet's error: a row that starts with one is not a comment.
 _CELL_WITH_HASH = re.compile(r'#(\d+"?\s*[,;\t]|[A-Z/0]{3,7}[!?]|N/A\b|#{3,}"?[,;\t]\s*"?-?\d)')
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?P<group>[,.' ])\d{3}((?P=group)\d{3})*(?P<rest>[.,]\d+)?")
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": None, "\x1a": None}
@@ -29,7 +46,19 @@ class Row:
 
 
 def decode(data: bytes, name: str) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows' Western code page."""
+    """The text of a table, or an error if the bytes are binary or markup."""
+    text = text_of(data)
+    if text is None or is_markup(text):
+        raise InputError(f"{name} is not a text table. Save it as CSV, with columns x, y and z.")
+    return text
+
+
+def is_markup(text: str) -> bool:
+    return bool(re.match(r"\s*<", text))
+
+
+def text_of(data: bytes) -> str | None:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows' Western code page, if it is text."""
     head = data[:200]
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
@@ -44,10 +73,8 @@ def decode(data: bytes, name: str) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if not re.search(r"[\x00-\x08]", text) and not text.lstrip("\ufeff \n").startswith("<"):
-            return text.translate(_SIGNS)
-        break
-    raise InputError(f"{name} is not a text table. Save it as CSV, with columns x, y and z.")
+        return None if re.search(r"[\x00-\x08]", text) else text.translate(_SIGNS)
+    return None
 
 
 def rows_of(text: str, name: str) -> list[Row]:
@@ -60,19 +87,22 @@ def rows_of(text: str, name: str) -> list[Row]:
                 "The table should have one element on each line."
             )
         bare = raw.strip(' \t,;|"')
-        if bare.startswith(_COMMENT_MARKS) and not _CELL_WITH_HASH.match(bare):
+        if is_comment(bare):
             rows.append(Row(line, raw.strip(), True))
-        elif bare.strip("-=+|: \t") and not bare.startswith(
-            "```"
-        ):  # Rules and fences hold nothing.
+        elif bare.strip("-=+|: \t") and not bare.startswith("```"):  # Rules and fences are empty.
             rows.append(Row(line, raw, False))
     return rows
+
+
+def is_comment(text: str) -> bool:
+    return text.startswith(_COMMENT_MARKS) and not _CELL_WITH_HASH.match(text)
 
 
 def split_cells(text: str, delimiter: str) -> list[str]:
     """The cells of one line, without a trailing comment or empty cells at the end."""
     if '"' not in text:
-        if is_number_row(text) and (comment := _TRAILING_COMMENT.search(text)):
+        marked = "#" in text or "%" in text or "//" in text or "!" in text
+        if marked and is_number_row(text) and (comment := _TRAILING_COMMENT.search(text)):
             text = text[: comment.start()]
         cells = text.split(None if delimiter == " " else delimiter)
     else:

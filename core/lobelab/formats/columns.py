@@ -1,16 +1,48 @@
 """What the columns of a layout table mean, from their names."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from lobelab.errors import InputError
 
-COORDINATES = ("x", "y", "z")
+__all__ = [
+    "COORDINATES",
+    "IGNORED",
+    "LENGTH_OF",
+    "ROLES",
+    "ROTATIONS",
+    "Column",
+    "column_as",
+    "find_columns",
+    "given_columns",
+    "is_unit",
+    "role_name",
+    "words_of",
+]
 
-_ROLES = {
-    "x": "x east easting xpos posx xcoord",
-    "y": "y north northing ypos posy ycoord",
-    "z": "z up height elevation altitude zpos posz zcoord",
+COORDINATES = ("x", "y", "z")
+ROTATIONS = ("rotvec_x", "rotvec_y", "rotvec_z")
+IGNORED = "-"
+ROLES = {
+    IGNORED: "Not used",
+    "x": "x (east)",
+    "y": "y (north)",
+    "z": "z (up)",
+    "amplitude": "Amplitude (linear)",
+    "amplitude_db": "Amplitude (dB)",
+    "phase_deg": "Phase (degrees)",
+    "phase_rad": "Phase (radians)",
+    "real": "Weight, real part",
+    "imag": "Weight, imaginary part",
+    **{role: f"Rotation vector, {role[-1]} (degrees)" for role in ROTATIONS},
+}
+"""What a column can be, as `read_layout` takes it in `columns`, with a label for each."""
+
+_NAMES = {
+    "x": "x east easting eastings xpos posx xcoord xloc xoffset",
+    "y": "y north northing northings ypos posy ycoord yloc yoffset",
+    "z": "z up height elevation altitude zpos posz zcoord zloc zoffset",
     "amplitude": "amplitude amplitudes amp ampl magnitude mag weight weights taper",
     "phase": "phase phases pha",
     "real": "real re",
@@ -23,14 +55,17 @@ _LENGTHS = {
     "mm": "mm millimeter millimeters millimetre millimetres",
     "in": "in inch inches",
     "um": "um µm μm micron microns",
-    "km": "km",
+    "km": "km kilometer kilometers kilometre kilometres",
     "ft": "ft foot feet",
 }
-_SCALES = {"db": "db", "linear": "lin linear"}
+_OTHER_LENGTHS = frozenset({"nm", "dm", "mil", "mils", "yd", "yards", "px", "pixels"})
+_SCALES = {"db": "db decibel decibels", "linear": "lin linear v volt volts voltage"}
 _ANGLES = {"deg": "deg degs degree degrees °", "rad": "rad rads radian radians"}
+_HEIGHTS = frozenset({"height", "elevation", "altitude"})
+_LONGEST_NAME = 200
 _FILLERS = (
     "pos position positions coord coordinate coordinates loc location offset element elem ant "
-    "antenna local center centre axis value part excitation normalized shift w"
+    "antenna local center centre axis value part excitation normalized shift w relative rel feed"
 )
 
 
@@ -39,12 +74,12 @@ def _by_word(table: dict[str, str]) -> dict[str, str]:
 
 
 _IS_FILLER = frozenset(_FILLERS.split())
-_ROLE_OF = _by_word(_ROLES)
+_ROLE_OF = _by_word(_NAMES)
 LENGTH_OF = _by_word(_LENGTHS)
 _UNIT_OF = {
     **dict.fromkeys(COORDINATES, LENGTH_OF),
     "amplitude": _by_word(_SCALES),
-    "phase": _by_word(_ANGLES),
+    **dict.fromkeys(("phase", *ROTATIONS), _by_word(_ANGLES)),
 }
 
 
@@ -55,6 +90,8 @@ class Column:
     unit: str | None = None
     strange_unit: str | None = None
     """What stands where a unit would, if it is none that we know."""
+    is_guessed: bool = False
+    """Whether the name leaves room for another meaning, as "height" and "x_old" do."""
 
 
 def words_of(name: str) -> list[str]:
@@ -67,42 +104,101 @@ def is_unit(cell: str) -> bool:
     return len(words) == 1 and any(words[0] in units for units in _UNIT_OF.values())
 
 
-def find_columns(names: list[str], where: str) -> dict[str, Column]:
-    """The column of each role that `names` has. `where` starts any error."""
-    named = [words_of(name) for name in names]
-    role_of = dict(_ROLE_OF)
-    everything = {word for words in named for word in words}
-    if {"e", "n"} <= everything and not {"x", "y"} <= everything:  # Alone, n is an index.
-        role_of |= {"e": "x", "n": "y", "u": "z", "h": "z"}
+def role_name(role: str, column: Column) -> str:
+    """The key of `ROLES` that reads the column the same way."""
+    if role == "phase":
+        return f"phase_{column.unit or 'deg'}"
+    return "amplitude_db" if column.unit == "db" else role
 
+
+def column_as(role: str, index: int, name: str) -> Column:
+    """The column with the unit that its name gives, if it has that role."""
+    words, units = _words(name), _UNIT_OF.get(role, {})
+    # The last unit counts: in "x in mm" the first is only a word.
+    unit = next((units[word] for word in reversed(words) if word in units), None)
+    last = words[-1] if len(words) > 1 and role in COORDINATES else ""
+    if last in _OTHER_LENGTHS:
+        return Column(index, name, None, last)
+    is_known = unit or last in _ROLE_OF or last in _IS_FILLER
+    is_strange = last and not is_known and re.search(r"[(\[/]", name)
+    return Column(index, name, unit, last if is_strange else None)
+
+
+def find_columns(names: Sequence[str], where: str, *, strict: bool = True) -> dict[str, Column]:
+    """The column of each role that `names` has. `where` starts any error.
+
+    Two columns with an equal claim to a role are an error if `strict`; else the first has it.
+    """
+    named = [_words(name) for name in names]
+    role_of = _vocabulary({word for words in named for word in words})
     found: dict[str, list[tuple[int, Column]]] = {}
     for index, (name, words) in enumerate(zip(names, named, strict=True)):
-        roles = {role_of[word] for word in words if word in role_of}
-        if len(roles) == 2 and "amplitude" in roles:  # as in "weight_phase" and "weight_re"
-            roles.remove("amplitude")
-        if len(roles) != 1:
+        if (role := _role(words, role_of)) is None:
             continue
-        (role,) = roles
-        units = _UNIT_OF.get(role, {})
-        # The last unit counts: in "x in mm" the first is only a word.
-        unit = next((units[word] for word in reversed(words) if word in units), None)
-        unknown = [w for w in words if w not in role_of and w not in units and w not in _IS_FILLER]
-        strange = None
-        if role in COORDINATES and unknown and not unit and unknown[-1] == words[-1]:
-            strange = unknown[-1] if re.search(r"[(\[/]", name) else None
-        rank = 2 * len(unknown) + (role == "z" and "z" not in words and "up" not in words)
-        found.setdefault(role, []).append((rank, Column(index, name, unit, strange)))
+        known = role_of.keys() | _UNIT_OF.get(role, {}).keys() | _IS_FILLER | {"rotvec"}
+        rank = 2 * sum(word not in known for word in words)
+        rank += role == "z" and not _HEIGHTS.isdisjoint(words)
+        column = replace(column_as(role, index, name), is_guessed=rank > 0)
+        found.setdefault(role, []).append((rank, column))
 
     columns = {}
     for role, options in found.items():
         best = min(rank for rank, _ in options)
         first, *rivals = [column for rank, column in options if rank == best]
-        if rivals:
+        # Words that we do not know may make a weight something else, as in "phase_center".
+        if role not in COORDINATES and best > 0:
+            continue
+        if rivals and strict:
             raise InputError(
                 f'{where}: both "{first.name}" and "{rivals[0].name}" could be {role}. '
                 "Rename one, or name the columns yourself, such as -,x,y,z."
             )
-        # Words that we do not know may make a weight something else, as in "phase_center".
-        if role in COORDINATES or best == 0:
-            columns[role] = first
+        columns[role] = first
     return columns
+
+
+def given_columns(text: str) -> dict[str, Column]:
+    """The columns in a user's list such as "-,x_mm,y_mm"."""
+    names = [name.strip() for name in text.split(",")]
+    found = find_columns(names, f'The columns "{text}"')
+    known = {column.index for column in found.values()}
+    for index, name in enumerate(names):
+        if index not in known and name.lower() not in ("", IGNORED, "_", "name", "index", "id"):
+            raise InputError(
+                f'"{name}" is not a column that a layout has. Use x, y, z, amplitude, phase, '
+                "real, imag, each with a unit if you like (x_mm), and - to skip one."
+            )
+    if not any(role in found for role in COORDINATES):
+        raise InputError(f'The columns "{text}" include none of x, y and z.')
+    return found
+
+
+def _words(name: str) -> list[str]:
+    """The words of a name, with joined ones such as "xmm" and "AmpdB" taken apart."""
+    name = re.sub(r"(?<=[a-z])dB\b", " db", name[:_LONGEST_NAME])
+    return words_of(re.sub(r"(?i)^([xyz])(mm|cm|m|wl)$", r"\1 \2", name))
+
+
+def _vocabulary(words: set[str]) -> dict[str, str]:
+    """The role of each word, in a header that has `words`."""
+    role_of = dict(_ROLE_OF)
+    if len({"e", "n", "u"} & words) >= 2 and not {"x", "y"} <= words:  # Alone, n is an index.
+        role_of |= {"e": "x", "n": "y", "u": "z", "h": "z"}
+    if words & {"az", "azimuth"}:
+        del role_of["elevation"]
+    if "width" in words:
+        del role_of["height"]
+    return role_of
+
+
+def _role(words: list[str], role_of: dict[str, str]) -> str | None:
+    roles = {role_of[word] for word in words if word in role_of}
+    if len(roles) == 2 and "amplitude" in roles:  # as in "weight_phase" and "weight_re"
+        roles.remove("amplitude")
+    if len(roles) != 1:
+        return None
+    (role,) = roles
+    if role in COORDINATES and "rotvec" in words:
+        return f"rotvec_{role}"
+    is_angle = any(word in _UNIT_OF["phase"] for word in words)
+    return None if role in COORDINATES and is_angle else role

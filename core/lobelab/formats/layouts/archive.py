@@ -1,0 +1,53 @@
+"""The zip archives that hold workbooks and NumPy's .npz."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from lobelab.errors import InputError, LimitError
+from lobelab.formats.layouts.source import damaged
+from lobelab.formats.limits import check_unpacked
+
+__all__ = ["Archive"]
+
+_MOST_MEMBERS = 10_000
+_PIECE = 1 << 16
+_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, OverflowError)
+
+
+class Archive:
+    """No member yields more than the size it declares, and those sizes are checked first."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self.name = name
+        if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
+            raise LimitError(f"{name} has more parts than the limit of {_MOST_MEMBERS:,}.")
+        with self._guarded():
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        members = self._zip.infolist()
+        check_unpacked(sum(member.file_size for member in members), name)
+        for member in members:
+            # Other methods unpack without regard to the size asked for.
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError(f"{name} is packed by an unusual method. Save it again.")
+            if member.flag_bits & 1:
+                raise InputError(f"{name} is encrypted. Save it without a password.")
+        self.sizes = {member.filename: member.file_size for member in members}
+
+    def pieces(self, member: str) -> Iterator[bytes]:
+        with self._guarded(), self._zip.open(member) as file:
+            while piece := file.read(_PIECE):
+                yield piece
+
+    def head(self, member: str, size: int) -> bytes:
+        with self._guarded(), self._zip.open(member) as file:
+            return file.read(size)
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except (*_FAULTS, KeyError, ValueError):
+            raise damaged(self.name, "xlsx or npz file") from None
