@@ -3,13 +3,17 @@
 import typer
 
 from lobelab.cli.analyze import analyze
+from lobelab.cli.element import element
 from lobelab.cli.optimize import optimize
 from lobelab.cli.random_arrays import random
+from lobelab.cli.run import run
 
 __all__: list[str] = []
 
 
 def add_commands(app: typer.Typer) -> None:
     app.command()(analyze)
+    app.command()(element)
     app.command()(random)
     app.command()(optimize)
+    app.command()(run)

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lobelab import _checks, elements
-from lobelab.cli.console import ELEMENT_FORMS
+from lobelab.cli.console import ELEMENT_FORMS, tell
 from lobelab.errors import InputError
-from lobelab.formats import read_pattern
-from lobelab.formats.layout_table import MAX_FILE_BYTES, check_size
+from lobelab.formats import PatternFile, read_pattern_file
+from lobelab.formats.limits import MAX_FILE_BYTES, check_size
 
 # Each element, with the types of the values that may follow its name.
 _ELEMENTS: dict[str, tuple[Callable[..., elements.Element], tuple[type, ...]]] = {
@@ -35,7 +35,10 @@ def parse_direction(flag: str, text: str) -> tuple[float, float]:
     )
 
 
-def parse_element(text: str) -> elements.Element:
+def parse_element(
+    text: str, *, frequency: float | None = None, symmetry: str | None = None
+) -> elements.Element:
+    """A built-in element, or that of a pattern file at `frequency` in hertz."""
     kind, _, rest = text.strip().lower().partition(":")
     values = [part.strip() for part in rest.split(",")] if rest else []
 
@@ -45,11 +48,24 @@ def parse_element(text: str) -> elements.Element:
     if kind == "dipole" and len(values) == 4:
         return elements.Dipole(number(0), (number(1), number(2), number(3)))
     if kind not in _ELEMENTS and os.path.exists(text):  # noqa: PTH110  (Path raises on long names.)
-        return read_pattern(read_file(Path(text)), Path(text).name)
+        found, _ = open_pattern(Path(text), frequency=frequency, symmetry=symmetry)
+        return found.at(frequency).element
     make, types = _ELEMENTS.get(kind, (None, ()))
     if make is None or len(values) > len(types) or (kind == "sincos" and len(values) != 2):
         raise InputError(f'--element takes {ELEMENT_FORMS}, not "{text}".')
     return make(*(number(i) if types[i] is float else value for i, value in enumerate(values)))
+
+
+def open_pattern(
+    path: Path, *, frequency: float | None, symmetry: str | None
+) -> tuple[PatternFile, list[str]]:
+    """A pattern file and what was assumed of it, which is also told on stderr."""
+    found = read_pattern_file(read_file(path), path.name, symmetry=symmetry)
+    notes = [f"{path.name}: {note}" for note in found.notes]
+    notes += filter(None, [found.frequency_note(frequency)])
+    for note in notes:
+        tell(note)
+    return found, notes
 
 
 def read_file(path: Path) -> bytes:

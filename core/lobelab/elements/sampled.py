@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import NdBSpline, make_interp_spline
+from scipy.interpolate import CubicSpline, NdBSpline, make_interp_spline
 
 from lobelab import polarization as components
 from lobelab._threads import slices
@@ -42,14 +42,10 @@ class Sampled(Element):
         *,
         polarization: str = "x",
     ) -> None:
-        theta, phi = _checked_angles("θ", theta), _checked_angles("φ", phi)
-        shape = len(theta), len(phi)
-        if math.prod(shape) > MAX_SAMPLES:
-            raise LimitError(f"{math.prod(shape):,} samples are past the limit of {MAX_SAMPLES:,}.")
-        _check_coverage(theta, phi)
+        theta, phi, given = checked_samples(theta, phi, e_theta, e_phi)
         once = phi < phi[0] + 360 - 1e-6
-        given = (e_theta,) if e_phi is None else (e_theta, e_phi)
-        phi, parts = phi[once], np.array([_checked_values(part, shape)[:, once] for part in given])
+        phi, parts = phi[once], np.array([part[:, once] for part in given])
+        del given
         if e_phi is None:
             self.polarization = polarization
             values = parts[0, ..., None]
@@ -58,8 +54,6 @@ class Sampled(Element):
             phi, parts = _more_cuts(phi, parts)
             values = components._to_vectors(parts[0], parts[1], theta[:, None], phi)
         self.__post_init__()
-        if not values.any():
-            raise InputError("The sampled pattern is zero everywhere.")
         self._theta, self._phi = np.radians(theta), np.radians(np.append(phi, phi[0] + 360))
         values = np.concatenate([values, values[:, :1]], axis=1)
         self._lobe_size = _steepness(self._theta, self._phi, values) / 1.5
@@ -142,15 +136,34 @@ class Sampled(Element):
         return on_sphere(nodes[:, None], around(2 * count)[0]), weights.ravel()
 
 
+def checked_samples(
+    theta: ArrayLike, phi: ArrayLike, e_theta: ArrayLike, e_phi: ArrayLike | None
+) -> tuple[Floats, Floats, list[np.ndarray]]:
+    """Copies of what `Sampled` takes, with the field's one or two parts in a list."""
+    theta, phi = _checked_angles("θ", theta), _checked_angles("φ", phi)
+    shape = len(theta), len(phi)
+    if math.prod(shape) > MAX_SAMPLES:
+        raise LimitError(f"{math.prod(shape):,} samples are past the limit of {MAX_SAMPLES:,}.")
+    _check_coverage(theta, phi)
+    given = (e_theta,) if e_phi is None else (e_theta, e_phi)
+    parts = [_checked_values(part, shape) for part in given]
+    once = phi < phi[0] + 360 - 1e-6
+    if max(np.abs(part)[:, once].max() for part in parts) < 1e-100:
+        raise InputError("The sampled pattern is zero everywhere.")
+    return theta, phi, parts
+
+
 def _checked_angles(name: str, angles: ArrayLike) -> Floats:
     try:
+        if np.iscomplexobj(angles):
+            raise TypeError("they are complex")
         values = np.array(angles, dtype=float)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The pattern's {name} must be angles in degrees: {error}") from None
     if values.ndim != 1 or len(values) < 4:
         raise InputError(f"The pattern needs a list of at least four values of {name}.")
-    if not np.isfinite(values).all() or (np.diff(values) <= 0).any():
-        raise InputError(f"The pattern's {name} must be finite and ascending.")
+    if not (np.abs(values) <= 1080).all() or (np.diff(values) < 1e-7).any():
+        raise InputError(f"The pattern's {name} must be finite and ascending, in degrees.")
     return values
 
 
@@ -169,7 +182,7 @@ def _check_coverage(theta: Floats, phi: Floats) -> None:
 def _checked_values(values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
     try:
         field = np.array(values, dtype=complex)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The pattern's samples must be numbers: {error}") from None
     if field.shape != shape:
         raise InputError(f"The pattern needs samples of shape {shape}, θ by φ, not {field.shape}.")
@@ -181,13 +194,32 @@ def _checked_values(values: ArrayLike, shape: tuple[int, int]) -> np.ndarray:
 def _more_cuts(phi: Floats, parts: np.ndarray) -> tuple[Floats, np.ndarray]:
     """A few even cuts, filled in by their Fourier series: x, y and z turn too fast for a spline."""
     steps = np.diff(phi, append=phi[0] + 360)
-    if steps[0] <= 5 or np.ptp(steps) > 1e-6:
+    if np.ptp(steps) > 1e-4:
+        return _more_uneven_cuts(phi, parts, steps) if steps.max() > 15 else (phi, parts)
+    if steps[0] <= 5:
         return phi, parts
     finer = np.arange(120) * 3.0
     orders = np.fft.fftfreq(len(phi), 1 / len(phi)).round()[:, None]
     turns = orders * np.radians(finer)
     waves = np.where(2 * np.abs(orders) == len(phi), np.cos(turns), np.exp(1j * turns))
     return phi[0] + finer, np.fft.fft(parts) @ waves / len(phi)
+
+
+def _more_uneven_cuts(phi: Floats, parts: np.ndarray, steps: Floats) -> tuple[Floats, np.ndarray]:
+    """The harmonics that even the widest gap resolves are fitted, and a spline takes the rest."""
+    order = max(1, math.ceil(180 / steps.max()) - 1)
+    counts = np.ceil(steps / 3).astype(int)
+    finer = np.concatenate(
+        [start + step * np.arange(n) / n for start, step, n in zip(phi, steps, counts, strict=True)]
+    )
+    given, wanted = (
+        np.exp(1j * np.outer(np.arange(-order, order + 1), np.radians(angles)))
+        for angles in (phi, finer)
+    )
+    harmonics = parts @ np.linalg.pinv(given)
+    rest = parts - harmonics @ given
+    closed = np.append(phi, phi[0] + 360), np.concatenate([rest, rest[..., :1]], axis=-1)
+    return finer, harmonics @ wanted + CubicSpline(*closed, axis=-1, bc_type="periodic")(finer)
 
 
 def _steepness(theta: Floats, phi: Floats, values: np.ndarray) -> float:

@@ -38,7 +38,7 @@ def test_a_short_dipole_in_each_form(data):
         (b"x,y,z\n0,0,0", "no header"),
         (b"theta,phi,gain\n0,0,0", "gain_db, gain_linear"),
         (b"theta,phi,gain_db\n0,0,0\n0,1,x", 'line 3: "x"'),
-        (b"theta,phi,gain_db\n0,0,0\n1,1,0", "one row for each pair"),
+        (b"theta,phi,gain_db\n0,0,0\n10,10,0\n20,20,0\n30,30,0", "one row for each pair"),
         (b"theta,phi,gain_db\n", "holds no pattern"),
     ],
 )

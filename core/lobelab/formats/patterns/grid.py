@@ -1,0 +1,111 @@
+"""What a pattern file holds, once it is read."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lobelab import _checks
+from lobelab._cached import cached_property
+from lobelab.elements.sampled import Sampled, checked_samples
+from lobelab.errors import InputError
+from lobelab.formats.patterns.peak import Peak, peak_of
+from lobelab.geometry import Complexes, Floats, format_frequency, read_only
+
+__all__ = ["PatternFile", "PatternGrid"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PatternGrid:
+    """A field at one frequency, on ascending `theta` and `phi` in degrees, as `Sampled` takes it.
+
+    The arrays are read-only copies. `e_phi` is None where the polarization is not known.
+
+    >>> theta, phi = np.arange(0, 181, 5), np.arange(0, 360, 30)
+    >>> dipole = PatternGrid(theta, phi, np.outer(np.sin(np.radians(theta)), np.ones(12)))
+    >>> round(dipole.peak.dbi, 3)
+    1.761
+    """
+
+    theta: Floats
+    phi: Floats
+    e_theta: Complexes
+    e_phi: Complexes | None = None
+    frequency_hz: float | None = None
+    stated_gain_dbi: float | None = None
+    """The highest gain or directivity that the file itself gives."""
+
+    def __post_init__(self) -> None:
+        theta, phi, parts = checked_samples(self.theta, self.phi, self.e_theta, self.e_phi)
+        for name, values in zip(
+            ("theta", "phi", "e_theta", "e_phi"), (theta, phi, *parts), strict=False
+        ):
+            object.__setattr__(self, name, read_only(values))
+        if self.frequency_hz is not None:
+            hertz = _checks.positive("The pattern's frequency", self.frequency_hz)
+            object.__setattr__(self, "frequency_hz", hertz)
+        if self.stated_gain_dbi is not None:
+            gain = _checks.number("The stated gain", self.stated_gain_dbi)
+            object.__setattr__(self, "stated_gain_dbi", gain)
+
+    def __repr__(self) -> str:
+        at = f" at {format_frequency(self.frequency_hz)}" if self.frequency_hz else ""
+        return f"<PatternGrid of {len(self.theta)} × {len(self.phi)}{at}>"
+
+    @cached_property
+    def element(self) -> Sampled:
+        """The pattern as an element. It is built once, and keeps its expansions."""
+        return Sampled(self.theta, self.phi, self.e_theta, self.e_phi)
+
+    @cached_property
+    def peak(self) -> Peak:
+        """The maximum of the interpolated pattern, which may lie between samples."""
+        levels = np.hypot(abs(self.e_theta), 0 if self.e_phi is None else abs(self.e_phi))
+        return peak_of(self.element, self.theta, self.phi, levels)
+
+
+@dataclass(frozen=True)
+class PatternFile:
+    """The patterns of one file, a grid for each frequency."""
+
+    name: str
+    format: str
+    grids: tuple[PatternGrid, ...]
+    notes: tuple[str, ...] = ()
+    """Sentences on what was assumed."""
+    is_estimate: bool = False
+    """Whether the sphere was filled in from a few cuts."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "grids", tuple(self.grids))
+        object.__setattr__(self, "notes", tuple(self.notes))
+        if not self.grids:
+            raise InputError(f"{self.name} holds no pattern.")
+
+    def at(self, frequency_hz: float | None = None) -> PatternGrid:
+        """The grid nearest to that frequency; the first if none is given or known."""
+        if frequency_hz is None:
+            return self.grids[0]
+        hertz = _checks.positive("The frequency", frequency_hz)
+        return min(self.grids, key=lambda grid: abs((grid.frequency_hz or math.inf) - hertz))
+
+    def frequency_note(self, frequency_hz: float | None = None) -> str | None:
+        """A sentence on the choice that `at` makes, unless it is just what was asked for."""
+        used = self.at(frequency_hz).frequency_hz
+        known = [grid.frequency_hz for grid in self.grids if grid.frequency_hz]
+        if used is None:
+            if frequency_hz is None:
+                return None
+            asked = format_frequency(frequency_hz)
+            return f"{self.name} states no frequency. Its pattern is taken to hold at {asked}."
+        low, high = format_frequency(min(known)), format_frequency(max(known))
+        held = f"{len(known)} frequencies from {low} to {high}"
+        if frequency_hz is None:
+            first = f"{self.name} has {held}. The first, {format_frequency(used)}, is used."
+            return first if len(known) > 1 else None
+        if math.isclose(used, frequency_hz, rel_tol=1e-4):  # NEC prints five digits.
+            return None
+        missing = f"{self.name} has no pattern at {format_frequency(frequency_hz)}."
+        if len(known) == 1:
+            return f"{missing} Its only one, at {low}, is used."
+        return f"{missing} Of its {held} the nearest, {format_frequency(used)}, is used."

@@ -1,0 +1,126 @@
+"""MSI Planet, .msi or .pln: a horizontal and a vertical cut, in dB below the peak."""
+
+import re
+
+import numpy as np
+
+from lobelab.array import Array
+from lobelab.errors import InputError
+from lobelab.formats.patterns.samples import Reading, Samples, check_count, from_db
+from lobelab.formats.patterns.text import HEAD, NUMBER, Text, hertz, is_data
+from lobelab.geometry import Floats, angles_deg, format_frequency, unit_vectors
+
+__all__ = ["read", "write"]
+
+_CUT = r"(HORIZONTAL|VERTICAL)[\s,;]*\d*[\s,;]*$"
+_DIPOLE_DBI = 2.15
+_DEEPEST_DB = 100.0
+
+
+def read(text: Text) -> Reading | None:
+    if not any(text.values(index + 1, 2) for index in text.find(_CUT, HEAD)):
+        return None
+    reading = Reading("MSI Planet")
+    marks = text.find(_CUT)
+    cuts: dict[str, tuple[Floats, Floats, list[int]]] = {}
+    for mark, stop in zip(marks, [*marks[1:], len(text)], strict=True):
+        kind = text.lines[mark].lstrip()[0].upper()
+        if kind in cuts:
+            raise text.error(mark, "a second cut of this kind. Keep one pattern in a file.")
+        cuts[kind] = _cut(text, mark, stop, reading.notes)
+    if "V" not in cuts:
+        raise InputError(f"{text.name} has no VERTICAL cut, so it does not determine a pattern.")
+    down, amplitudes, rows = cuts["V"]
+    reading.blocks.append(
+        Samples(
+            (down + 270) % 360 - 180,
+            np.zeros(len(rows)),
+            amplitudes[None].astype(complex),
+            text.numbers[rows],
+            _frequency(text, reading.notes),
+            _gain_dbi(text, reading.notes),
+            (-cuts["H"][0], cuts["H"][1]) if "H" in cuts else None,
+        )
+    )
+    reading.notes.append(
+        "The antenna faces +x with +z up, and its horizontal angles run clockwise from above."
+    )
+    return reading
+
+
+def _cut(text: Text, mark: int, stop: int, notes: list[str]) -> tuple[Floats, Floats, list[int]]:
+    count = hertz(text.lines[mark], "Hz")
+    check_count(count or 0, text.where(mark))
+    rows = text.rows(mark + 1, stop)
+    while rows and len(rows) != count and not is_data(text.lines[rows[-1]]):
+        rows.pop()  # Keys may follow a cut.
+    angles, losses = text.table(rows, ("angle", "attenuation"))
+    is_closed = len(rows) > 1 and len(rows) - 1 == count and angles[-1] - angles[0] == 360
+    if not rows or (count not in (None, len(rows)) and not is_closed):
+        raise text.error(mark, f"{count or 0:g} rows are announced, but {len(rows):,} follow.")
+    if losses.max() <= 0 and losses.min() < 0:
+        notes.append("A cut is written in negative dB, which are taken as levels below the peak.")
+        losses = -losses
+    elif losses.min() < -1:
+        raise text.error(
+            rows[losses.argmin()], f"{losses.min():g} dB would lie above the peak, which is 0."
+        )
+    return angles, from_db(-losses), rows
+
+
+def _value(text: Text, key: str) -> str:
+    found = text.find(rf"{key}[\s,;:=]", HEAD)
+    return text.lines[found[0]].lstrip()[len(key) + 1 :][:100] if found else ""
+
+
+def _frequency(text: Text, notes: list[str]) -> float | None:
+    value = _value(text, "FREQUENCY")
+    unit = "GHz" if "ghz" in value.lower() else "MHz"
+    low, high = (hertz(end, unit) for end in re.split(r"(?<![eE])-|$", value + "-")[:2])
+    if low and high:
+        middle = (low + high) / 2
+        notes.append(f"The file gives a band. Its middle, {format_frequency(middle)}, is used.")
+        return middle
+    return low
+
+
+def _gain_dbi(text: Text, notes: list[str]) -> float | None:
+    value = _value(text, "GAIN").lower()
+    if not (match := re.search(NUMBER, value)):
+        return None
+    if "dbi" not in value and "dbd" not in value:
+        notes.append("GAIN names no reference, so it is taken as dBd, the format's default.")
+    gain = float(match[0].replace(",", ".")) + (0 if "dbi" in value else _DIPOLE_DBI)
+    return round(gain, 9) if abs(gain) < 200 else None
+
+
+def write(array: Array, frequency: float | None, name: str) -> bytes:
+    """The two cuts through the peak, which is turned to azimuth 0."""
+    found = array.metrics()
+    theta, phi = found.peak_theta_deg, found.peak_phi_deg
+    if theta is None or phi is None:
+        theta, phi = found.theta_deg, found.phi_deg
+    peak = unit_vectors(theta, phi)
+    # The format expects a beam near the horizon, so one near a pole gets y for its vertical.
+    axis = 2 if 45 <= theta <= 135 else 1
+    up = np.eye(3)[axis]
+    ahead = peak - peak[axis] * up
+    level = float(np.linalg.norm(ahead))
+    ahead /= level
+    turn = np.radians(np.arange(360.0))[:, None]
+    around = np.cos(turn) * ahead + np.sin(turn) * np.cross(ahead, up)
+    cuts = {
+        "HORIZONTAL": level * around + peak[axis] * up,
+        "VERTICAL": np.cos(turn) * ahead - np.sin(turn) * up,
+    }
+    gain = array.directivity_dbi(theta, phi)
+    lines = [f"NAME {name or 'lobelab pattern'}"]
+    lines += [f"FREQUENCY {frequency / 1e6:.12g}"] if frequency else []
+    lines += [
+        f"GAIN {gain:.2f} dBi",
+        f"COMMENT Directivity, cut through theta {theta:.2f} phi {phi:.2f} with +{'xyz'[axis]} up",
+    ]
+    for label, directions in cuts.items():
+        losses = np.clip(gain - array.directivity_dbi(*angles_deg(directions)), 0, _DEEPEST_DB)
+        lines += [f"{label} 360", *(f"{angle} {loss:.2f}" for angle, loss in enumerate(losses))]
+    return "\r\n".join([*lines, ""]).encode()

@@ -1,0 +1,62 @@
+"""The radiation patterns in the printed output of NEC2 programs."""
+
+import re
+
+import numpy as np
+
+from lobelab.errors import InputError
+from lobelab.formats.patterns.samples import Reading, Samples, check_patterns, highest_db
+from lobelab.formats.patterns.text import HEAD, Text, hertz, is_data
+
+__all__ = ["read"]
+
+_COLUMNS = (
+    *("theta", "phi", "first gain", "second gain", "total gain", "axial ratio", "tilt"),
+    *("E(theta) magnitude", "E(theta) phase", "E(phi) magnitude", "E(phi) phase"),
+)
+_BANNER = r"[|*\s]{0,80}NUMERICAL\s+ELECTROMAGNETICS\s+CODE"
+_TITLE = r"-[- ]{1,40}RADIATION\s+PATTERNS"
+_FREQUENCY = r"FREQUENCY\s*[=:].{1,30}MHZ"
+# The sense is blank in a null, and Fortran lets a minus sign touch the number before it.
+_GAPS = re.compile(r"LINEAR|RIGHT|LEFT|(?<=\d)(?=-\d{1,3}\.)", re.IGNORECASE)
+
+
+def read(text: Text) -> Reading | None:
+    if not text.find(rf"({_BANNER}|{_TITLE}|-[- ]{{1,40}}(STRUCTURE SPEC|FREQUENCY -))", HEAD):
+        return None
+    reading = Reading("NEC2 output")
+    frequency = None
+    for index in text.find(f"({_TITLE}|{_FREQUENCY})"):
+        if "RADIATION" in text.lines[index].upper():
+            check_patterns(len(reading.blocks) + 1, text.name)
+            reading.blocks.append(_samples(text, index, frequency))
+        else:
+            frequency = hertz(text.lines[index])
+    if not reading.blocks:
+        raise InputError(
+            f"{text.name} is NEC2 output without radiation patterns. Add a card such as "
+            "RP 0 37 73 1000 0 0 5 5 to the deck, and run it again."
+        )
+    return reading
+
+
+def _samples(text: Text, title: int, frequency: float | None) -> Samples:
+    lines = text.lines
+    start = next((i for i in range(title, min(title + 9, len(text))) if is_data(lines[i])), None)
+    if start is None:
+        raise text.error(title, "no rows follow the title of the radiation patterns.")
+    stop = start
+    # A row with a broken start is kept, so that the error names it.
+    while stop < len(text) and (is_data(lines[stop]) or _is_broken_row(lines[stop])):
+        lines[stop] = _GAPS.sub(" ", lines[stop])
+        stop += 1
+    table = text.table(range(start, stop), _COLUMNS)
+    parts = table[7::2].astype(complex) * np.exp(1j * np.radians(table[8::2]))
+    is_gain = "GAIN" in "".join(lines[title:start]).upper()  # Else it is a cross section.
+    gain = highest_db(table[4]) if is_gain else None
+    return Samples(table[0], table[1], parts, text.numbers[start:stop], frequency, gain)
+
+
+def _is_broken_row(line: str) -> bool:
+    words = line.split()
+    return len(words) <= len(_COLUMNS) + 1 and sum(map(is_data, words)) >= len(_COLUMNS) - 1

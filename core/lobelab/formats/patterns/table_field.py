@@ -1,0 +1,116 @@
+"""The field that a table's columns give, by the best of the ways that they offer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lobelab.errors import InputError
+from lobelab.formats.patterns.headings import Heading
+from lobelab.formats.patterns.samples import from_db, magnitude, spherical
+from lobelab.geometry import Complexes, Floats
+
+__all__ = ["FORMS", "Trace"]
+
+FORMS = (
+    "It needs the columns theta and phi in degrees, and then gain_db, gain_linear, or "
+    "re_theta, im_theta, re_phi and im_phi."
+)
+_PAIRS = (("theta", "phi"), ("x", "y"), ("co", "cross"), ("rhcp", "lhcp"))
+
+
+class Trace:
+    """The columns that share their angles and frequency. `where` starts any error."""
+
+    def __init__(self, headings: list[Heading], where: str, is_cst: bool, notes: list[str]) -> None:
+        self._where, self._is_cst, self._notes = where, is_cst, notes
+        total = next((h for h in headings if h.role == "size" and h.component == "total"), None)
+        self._columns: dict[tuple[str, str], Heading] = {}
+        # Fields come first, so that both of a pair are in one unit.
+        for column in sorted(headings, key=lambda column: column.kind != "field"):
+            if total and column.role == "size" and not column.kind:  # As CST's Abs(Theta)[ ].
+                column = replace(column, kind=total.kind)
+            rival = self._columns.setdefault((column.component, column.role), column)
+            if rival is not column and rival.name == column.name:
+                raise InputError(f'{where}: two columns are named "{column.name[:60]}".')
+        gains = (h for h in headings if h.kind == "gain" and h.component == "total")
+        self._gain = next(gains, None)
+        self._components = self._choice()
+        self.used = [column for name in self._components for column in self._sources(name)]
+        self.used += [self._gain] if self._gain else []
+
+    def _sources(self, component: str) -> list[Heading]:
+        for roles in (("re", "im"), ("size", "phase"), ("size",)):
+            if all((component, role) in self._columns for role in roles):
+                return [self._columns[component, role] for role in roles]
+        return []
+
+    def _choice(self) -> tuple[str, ...]:
+        for pair in _PAIRS:
+            if all(len(self._sources(name)) == 2 for name in pair):
+                return pair
+        for names in (("total",), *_PAIRS):
+            if all(map(self._sources, names)):
+                return names
+        alone = [name for pair in _PAIRS for name in pair if self._sources(name)]
+        if len(alone) != 1 or len({component for component, _ in self._columns}) > 1:
+            raise InputError(f"{self._where}: no column gives a pattern. {FORMS}")
+        self._notes.append(
+            f"Only the {alone[0]} component is given. It is taken as the whole field."
+        )
+        return (alone[0],)
+
+    def parts(self, table: Floats, theta: Floats, phi: Floats) -> Complexes:
+        """E_θ and E_φ, or the amplitude alone."""
+        names = self._components
+        parts = [self._field(table, *self._sources(name)) for name in names]
+        if len(names) == 1:
+            return np.array(parts)
+        if any(len(self._sources(name)) == 1 for name in names):
+            return magnitude(np.array(parts)) + 0j
+        if names == ("co", "cross"):
+            names = ("y", "x") if self._is_cst else ("x", "y")
+            self._notes.append(f"The co-polar component is taken as Ludwig-3 {names[0]}.")
+        if names != ("rhcp", "lhcp"):
+            return spherical(parts, names, phi)
+        # Circular components are built on θ̂ and φ̂, or on Ludwig's x and y. Only the right
+        # reading gives one field at the pole, whatever the φ.
+        pole = theta == 0
+        turns = np.exp(1j * np.radians(phi[pole]))
+        right, left = parts[0][pole], parts[1][pole]
+        as_given = abs(right.sum()) + abs(left.sum())
+        turned = abs((right * turns).sum()) + abs((left / turns).sum())
+        return spherical(parts, names, phi if as_given > 1.01 * turned else 0 * phi)
+
+    def gains_dbi(self, table: Floats) -> Floats | None:
+        if self._gain is None:
+            return None
+        if self._is_db(table, self._gain):
+            return table[self._gain.index] * self._gain.scale + self._gain.offset_db
+        return 10 * np.log10(np.maximum(table[self._gain.index], 1e-300))
+
+    def _field(self, table: Floats, first: Heading, second: Heading | None = None) -> Complexes:
+        values = table[first.index] * first.scale
+        other = np.zeros(1) if second is None else table[second.index] * second.scale
+        if first.role == "re":
+            return values + 1j * other
+        if self._is_db(table, first):
+            values = from_db(values)
+        elif first.kind in ("gain", "power"):
+            if values.min() < 0:
+                raise InputError(
+                    f'{self._where}: "{first.name[:60]}" is a linear power, but holds '
+                    f"{values.min():g}. If it is in dB, name it gain_db."
+                )
+            values = np.sqrt(values)
+        return values * np.exp(1j * np.radians(other))
+
+    def _is_db(self, table: Floats, column: Heading) -> bool:
+        if column.is_db is not None:
+            return column.is_db
+        if table[column.index].min() >= 0:
+            raise InputError(
+                f'{self._where}: "{column.name[:60]}" could be in dB or linear. '
+                "Say which in the header: gain_db, gain_linear."
+            )
+        self._notes.append(f'"{column.name[:60]}" names no unit. It goes below 0, so it is dB.')
+        return True
