@@ -4,17 +4,13 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from lobelab.cli.console import last_of, plain_errors, print_json, print_table, tell
-
-_ELEMENTS = (
-    "isotropic, sincos:U,V, cosine:Q, dipole:LENGTH,AXIS, hertzian:AXIS or gaussian:BEAMWIDTH."
-)
+from lobelab.cli.console import ELEMENT_FORMS, last_of, plain_errors, print_json, print_table, tell
 
 
 def optimize(
     count: Annotated[int, Option(metavar="N", help="The number of elements.")],
     target: Annotated[str, Option(metavar="θ,φ", help="The beam's direction, in degrees.")],
-    element: Annotated[str, Option(metavar="E", help=_ELEMENTS)] = "isotropic",
+    element: Annotated[str, Option(metavar="E", help=f"One of {ELEMENT_FORMS}.")] = "isotropic",
     method: Annotated[
         str, Option(metavar="M", help="gradient, oupa, ga, ga-marginal or ga-stall.")
     ] = "gradient",

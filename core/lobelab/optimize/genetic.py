@@ -21,7 +21,8 @@ from lobelab._threads import in_order, slices, split
 from lobelab.errors import LimitError
 from lobelab.geometry import Floats
 from lobelab.optimize.gradient import DB_PER_NEPER, STIFFNESSES
-from lobelab.optimize.objective import Model, evaluate_population, model_of
+from lobelab.optimize.objective import Model, evaluate_population, model_of, work_of
+from lobelab.optimize.pair_table import check_reach
 from lobelab.optimize.problem import Problem
 from lobelab.optimize.progress import Layout, Method, Step
 from lobelab.optimize.regular import best_spacing, check_plane, unit_layout
@@ -29,6 +30,7 @@ from lobelab.optimize.regular import best_spacing, check_plane, unit_layout
 RATES = tuple(tenths / 10 for tenths in range(1, 11))
 _ELITE = 0.05
 _MOST_PAIRS = 3e8  # In one generation: about ten seconds.
+_MOST_WORK = 7 * _MOST_PAIRS  # The same time, where a pair is dearer than in the thesis.
 _GAIN = 1e-6
 
 
@@ -55,6 +57,24 @@ class _Genetic(Method):
                 f"elements is past the limit of {_MOST_PAIRS:.0e} pairs a generation. Use a "
                 "smaller population, or the gradient search."
             )
+        if problem._is_tabled:
+            self._check_table(problem, start)
+
+    def _check_table(self, problem: Problem, start: Floats | None) -> None:
+        size = self._size(problem.count)
+        # The work does not depend on the table's size, so the smallest will do.
+        if size * work_of(problem, model_of(problem, np.ones(2))) > _MOST_WORK:
+            raise LimitError(
+                f"With {problem.element} and these limits, a population of {size:,} layouts of "
+                f"{problem.count} elements would take over ten seconds a generation. Use a smaller "
+                "population, fewer limits, or the gradient search."
+            )
+        side = max(self._likely_side(problem), 0 if start is None else _genes(problem, start).max())
+        check_reach(problem.element, problem._scales()[-1] * _extent(problem, side))
+
+    def _likely_side(self, problem: Problem) -> float:
+        """Of the genes' box, as far as it is known before the run."""
+        raise NotImplementedError
 
     def _mutated(
         self, genes: Floats, side: float, age: float, random: np.random.Generator
@@ -65,7 +85,11 @@ class _Genetic(Method):
         self, problem: Problem, side: float, first: Floats | None, random: np.random.Generator
     ) -> Iterator[tuple[Step, float]]:
         """Each generation's step and best value, from genes in a box of that `side`."""
-        model, size, to_plane = model_of(problem), self._size(problem.count), _gene_axes(problem)
+        model, size, to_plane = (
+            _model(problem, side),
+            self._size(problem.count),
+            _gene_axes(problem),
+        )
         genes = side * random.random((size, problem.count, 2))
         if first is not None:
             genes[0] = np.clip(first, 0, side)
@@ -111,6 +135,15 @@ def _genes(problem: Problem, coordinates: Floats) -> Floats:
     return genes - genes.min(axis=0)
 
 
+def _extent(problem: Problem, side: float) -> Floats:
+    """Of the genes' box, in the plane."""
+    return side * np.abs(_gene_axes(problem)).sum(axis=0)
+
+
+def _model(problem: Problem, side: float) -> Model:
+    return model_of(problem, _extent(problem, side))
+
+
 def _scores(population: Floats, model: Model) -> Floats:
     found = np.empty((len(population), 2))
     parts = slices(len(population), max(1, 400_000 // population.shape[1] ** 2))
@@ -133,6 +166,9 @@ class GA(_Genetic):
 
     def _size(self, count: int) -> int:
         return self.population or 200 * count
+
+    def _likely_side(self, problem: Problem) -> float:
+        return self.box
 
     def _mutated(
         self, genes: Floats, side: float, age: float, random: np.random.Generator
@@ -167,6 +203,10 @@ class GAMarginal(_Genetic):
     def _size(self, count: int) -> int:
         return self.population or 8 * count * count
 
+    def _likely_side(self, problem: Problem) -> float:
+        grid = problem._coordinates(max(problem.min_spacing, 0.5) * unit_layout(problem))
+        return float(2 * _genes(problem, grid).max())
+
     def _mutated(
         self, genes: Floats, side: float, age: float, random: np.random.Generator
     ) -> Floats:
@@ -181,11 +221,11 @@ class GAMarginal(_Genetic):
     ) -> Iterator[Step]:
         random = np.random.default_rng(seed)
         oupa = problem._coordinates(best_spacing(problem)[0] * unit_layout(problem))
-        goal = _scores(oupa[None], model_of(problem))[0, 0]
         first = _genes(
             problem, oupa + random.normal(0, 0.02, oupa.shape) if start is None else start
         )
         side = max(2 * _genes(problem, oupa).max(), first.max())
+        goal = _scores(oupa[None], _model(problem, side))[0, 0]
         values = []
         for step, value in self._evolve(problem, side, first, random):
             values.append(value)

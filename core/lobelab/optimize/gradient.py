@@ -13,7 +13,7 @@ from lobelab import _checks
 from lobelab._threads import check_wanted, in_order
 from lobelab.errors import LimitError
 from lobelab.geometry import Floats
-from lobelab.optimize.objective import Model, descend, evaluate, model_of
+from lobelab.optimize.objective import Model, descend, evaluate, model_of, work_of
 from lobelab.optimize.problem import Problem
 from lobelab.optimize.progress import Layout, Method, Step
 from lobelab.optimize.starts import lattice_patch, one_moved
@@ -46,7 +46,7 @@ class Gradient(Method):
 
     def _check(self, problem: Problem, start: Floats | None) -> None:
         too_many = problem.max_sidelobe_db is not None and problem.count > _MOST_WITH_CEILING
-        if too_many or _work(problem, model_of(problem)) > _MOST_WORK:
+        if too_many or work_of(problem, _model(problem, start)) > _MOST_WORK:
             raise LimitError(
                 f"With these limits a search of {problem.count:,} elements would take hours. Use "
                 "fewer, a narrower scan range or band, or no ceiling on sidelobes."
@@ -55,7 +55,7 @@ class Gradient(Method):
     def _steps(
         self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
     ) -> Iterator[Step]:
-        model = model_of(problem)
+        model = _model(problem, start)
         total = self.descents or _usual_descents(problem, model)
         kept: list[_Minimum] = []
         latest: deque[float] = deque(maxlen=2 * _ROUND)
@@ -87,14 +87,14 @@ def _may_beat(value: float, rank: tuple[bool, float], kept: list[_Minimum]) -> b
     return value <= kept[-1].value if rank[0] else value < rank[1] - 1e-9
 
 
-def _work(problem: Problem, model: Model) -> float:
-    """Of one evaluation, in steps of a few nanoseconds."""
-    each = len(model.scales) * (min(len(model.signed), 40) + 4 * len(model.aims))
-    return problem.count**2 / 2 * each + problem.count * len(model.sidelobe_q) / 2
+def _model(problem: Problem, start: Floats | None) -> Model:
+    if start is None:
+        return model_of(problem)
+    return model_of(problem, np.maximum(problem._room(), np.ptp(start, axis=0) + 1))
 
 
 def _usual_descents(problem: Problem, model: Model) -> int:
-    affordable = 2e6 / (_work(problem, model) + 1) ** 0.75 / len(_stages(model)) / _ROUND
+    affordable = 2e6 / (work_of(problem, model) + 1) ** 0.75 / len(_stages(model)) / _ROUND
     return _ROUND * int(np.clip(affordable, 6, min(250, 12 * problem.count)))
 
 
@@ -125,7 +125,7 @@ def _descent(
         x = lattice_patch(problem, random)
     else:
         x = one_moved(problem, parents[random.integers(len(parents))], random)
-    x = np.ascontiguousarray(x)
+    x = np.ascontiguousarray(x * np.minimum(model.reach / (np.ptp(x, axis=0) + 1e-9), 1))
     stages, evaluations = _stages(model), 0
     for stiffness in stages:
         check_wanted()

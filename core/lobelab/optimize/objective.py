@@ -5,7 +5,6 @@ SciPy's holds the GIL between evaluations that take microseconds, which would st
 and leave a second thread nothing to gain. It is one file because Numba renews its cache by file.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,10 @@ from lobelab._compiled import inline, kernel, sin_cos_turns
 from lobelab.elements.base import Symmetric
 from lobelab.elements.harmonics import band_limit, compiled_band_limit
 from lobelab.geometry import Floats, spiral_angles, unit_vectors
+from lobelab.optimize.pair_table import BLOCK, NO_TABLE, PairTable, look_up, pair_table
 from lobelab.optimize.problem import Problem
 from lobelab.radiation.pairs import signed_series
+from lobelab.radiation.pattern import element_mean
 
 _K = 2 * np.pi
 MARGIN = 2e-4
@@ -25,6 +26,7 @@ _SHARPNESS = 150.0  # Of the smooth maximum over cases: it is within ln(cases)/1
 _BEAM_EDGE = 1.9  # |q| times the rms size, at the first null of a filled line or disc.
 _MEMORY = 12
 _MOST_SAMPLES = 300_000
+_PLANE_LOOK_UP, _VOLUME_LOOK_UP = 25, 120  # In the steps of `work_of`.
 
 
 class Model(NamedTuple):
@@ -34,7 +36,11 @@ class Model(NamedTuple):
     half_sides: Floats
     element_axis: Floats
     signed: Floats
-    """The element's Legendre series, times the sign of j^l."""
+    """The element's Legendre series, times the sign of j^l. Without a series, only B(0)."""
+    table: PairTable
+    """The pair kernel of an element that has no series."""
+    reach: Floats
+    """How wide a layout the table serves, along `axes`."""
     scales: Floats
     aims: Floats
     aim_powers: Floats
@@ -46,18 +52,18 @@ class Model(NamedTuple):
     """The element's power there, over the ceiling times its power toward the target."""
 
 
-def model_of(problem: Problem) -> Model:
+def model_of(problem: Problem, extent: Floats | None = None) -> Model:
+    """`extent` is how wide a layout must be served, along the axes, if it is not the usual."""
     element = problem.element
-    assert isinstance(element, Symmetric)
     aims, scales = problem._aims(), problem._scales()
-    # Without steering phases, or in the plane square to the element's axis, odd terms cancel.
-    even = min(np.abs(problem._axes @ v).max() for v in (aims.T, element._axis)) < 1e-12
-    width = max(1.0, problem.min_spacing) * (2 + 1.5 * math.sqrt(problem.count))
-    width = min(width, problem.max_aperture or width)
-    degree = element._last_degree(even)
-    series = element._legendre(band_limit(2 * _K * width) if degree is None else degree).copy()
-    series[1::2] *= not even
-    series = series[: np.flatnonzero(np.abs(series) > 1e-11 * series[0])[-1] + 1]
+    width = problem._usual_width
+    if isinstance(element, Symmetric):
+        series, table = _series(problem, element), NO_TABLE
+        reach = np.full(len(problem._axes), np.inf)
+    else:
+        reach = problem._room() if extent is None else extent
+        series = np.array([element_mean(element)])
+        table = pair_table(element, problem._axes, scales[-1] * reach)
     directions, gains = np.empty((0, 3)), np.empty(0)
     if problem.max_sidelobe_db is not None:
         samples = int(np.clip(4 * np.pi * (3.85 * width) ** 2, 2000, _MOST_SAMPLES))
@@ -75,6 +81,8 @@ def model_of(problem: Problem) -> Model:
         problem._half_sides - np.minimum(MARGIN, problem._half_sides),
         np.array(element._axis),
         signed_series(series),
+        table,
+        reach,
         scales,
         np.array(aims),
         element._power(aims),
@@ -83,6 +91,26 @@ def model_of(problem: Problem) -> Model:
         np.array(directions[gains > 1] - aims[0]),
         gains[gains > 1],
     )
+
+
+def _series(problem: Problem, element: Symmetric) -> Floats:
+    # Without steering phases, or in the plane square to the element's axis, odd terms cancel.
+    even = min(np.abs(problem._axes @ v).max() for v in (problem._aims().T, element._axis)) < 1e-12
+    degree = element._last_degree(even)
+    if degree is None:
+        degree = band_limit(2 * _K * problem._usual_width)
+    series = element._legendre(degree).copy()
+    series[1::2] *= not even
+    return series[: np.flatnonzero(np.abs(series) > 1e-11 * series[0])[-1] + 1]
+
+
+def work_of(problem: Problem, model: Model) -> float:
+    """Of one evaluation, in steps of a few nanoseconds."""
+    pair = min(len(model.signed), 40)
+    if model.table.values.size:
+        pair = _VOLUME_LOOK_UP if len(model.axes) == 3 else _PLANE_LOOK_UP
+    each = len(model.scales) * (pair + 4 * len(model.aims))
+    return problem.count**2 / 2 * each + problem.count * len(model.sidelobe_q) / 2
 
 
 @inline
@@ -157,6 +185,42 @@ def _mean_powers(r: Floats, model: Model, scale: float, means: Floats, slopes: F
 
 
 @kernel
+def _tabled_mean_powers(
+    r: Floats, model: Model, scale: float, means: Floats, slopes: Floats
+) -> bool:
+    """As `_mean_powers`, from the table. False if the layout is too wide for it."""
+    aims, b = model.aims, np.empty((BLOCK, 2, 4))
+    ends = np.empty((BLOCK, 2), dtype=np.int64)
+    means[:], slopes[:] = len(r) * model.signed[0], 0.0
+    pairs, m, n = len(r) * (len(r) - 1) // 2, 1, 0
+    for first in range(0, pairs, BLOCK):
+        count = min(BLOCK, pairs - first)
+        lags, sines, cosines = np.empty((3, count)), np.empty(count), np.empty(count)
+        for p in range(count):
+            ends[p, 0], ends[p, 1] = m, n
+            for i in range(3):
+                lags[i, p] = scale * (r[m, i] - r[n, i])
+            m, n = (m, n + 1) if n + 1 < m else (m + 1, 0)
+        if not look_up(model.table, lags, b):
+            return False
+        for s in range(len(aims)):
+            ax, ay, az = aims[s, 0], aims[s, 1], aims[s, 2]
+            for p in range(count):
+                delay = lags[0, p] * ax + lags[1, p] * ay + lags[2, p] * az
+                sines[p], cosines[p] = sin_cos_turns(delay)
+            for p in range(count):
+                sine, cosine = sines[p], cosines[p]
+                means[s] += 2 * (b[p, 0, 0] * cosine + b[p, 1, 0] * sine)
+                by_aim = _K * (b[p, 1, 0] * cosine - b[p, 0, 0] * sine)
+                for i in range(3):
+                    by_lag = b[p, 0, i + 1] * cosine + b[p, 1, i + 1] * sine
+                    push = 2 * scale * (by_lag + by_aim * aims[s, i])
+                    slopes[s, ends[p, 0], i] += push
+                    slopes[s, ends[p, 1], i] -= push
+    return True
+
+
+@kernel
 def _distance_penalty(r: Floats, model: Model, weight: float, slope: Floats) -> float:
     total = 0.0
     for m in range(len(r)):
@@ -206,7 +270,10 @@ def _sidelobe_penalty(r: Floats, model: Model, weight: float, slope: Floats) -> 
 
 @kernel
 def evaluate(x: Floats, model: Model, stiffness: float, gradient: Floats) -> tuple[float, float]:
-    """The value at the (N, dimensions) coordinates `x`, and the worst case's ln D alone."""
+    """The value at the (N, dimensions) coordinates `x`, and the worst case's ln D alone.
+
+    The value is infinite for a layout too wide for the model's table, so a descent stays within it.
+    """
     count, dimensions = x.shape
     r = np.zeros((count, 3))
     for n in range(count):
@@ -217,7 +284,11 @@ def evaluate(x: Floats, model: Model, stiffness: float, gradient: Floats) -> tup
     slopes = np.empty((len(model.scales), len(model.aims), count, 3))
     losses = np.empty(means.shape)
     for f in range(len(model.scales)):
-        _mean_powers(r, model, model.scales[f], means[f], slopes[f])
+        if not model.table.values.size:
+            _mean_powers(r, model, model.scales[f], means[f], slopes[f])
+        elif not _tabled_mean_powers(r, model, model.scales[f], means[f], slopes[f]):
+            gradient[:] = 0.0
+            return np.inf, -np.inf
         for s in range(len(model.aims)):
             losses[f, s] = np.log(max(means[f, s], 1e-300) / (model.aim_powers[s] * count * count))
     worst = losses.max()

@@ -51,11 +51,8 @@ class Problem:
     bandwidth: float = 0.0
 
     def __post_init__(self) -> None:
-        if not isinstance(self.element, Symmetric):
-            raise InputError(
-                f"{self.element} has no pair kernel, which the search needs. Use an element whose "
-                "power is symmetric about an axis: isotropic, sincos, cosine, Gaussian or a dipole."
-            )
+        if not isinstance(self.element, Element):
+            raise InputError(f"Expected an Element, not {self.element!r}.")
         checked: dict[str, object] = {
             "count": _checks.whole("The number of elements", self.count, 1, MAX_COUNT),
             "target": checked_pair("The target", self.target),
@@ -132,6 +129,26 @@ class Problem:
             return np.full(2, np.inf)
         return np.array([side / 2 for side in self.space if side])
 
+    @property
+    def _is_tabled(self) -> bool:
+        """Whether the pair kernel must come from a table, for want of a Legendre series."""
+        return not isinstance(self.element, Symmetric)
+
+    @property
+    def _usual_width(self) -> float:
+        """More than a compact layout needs."""
+        width = max(1.0, self.min_spacing) * (2 + 1.5 * math.sqrt(self.count))
+        return min(width, self.max_aperture or width)
+
+    def _room(self) -> Floats:
+        """How far a search may spread the elements along `_axes`, where that must be finite."""
+        spacing, sides = max(1.0, self.min_spacing), 2 * self._half_sides
+        rows = 1 + (np.sort(sides)[-2] / spacing if len(sides) > 1 else 0)
+        compact = self._usual_width * (1 if len(sides) == 3 else 2)
+        wanted = max(compact, 1.5 * spacing * self.count / rows)  # A narrow box makes it long.
+        # Limits give a little while they are soft.
+        return np.minimum(sides, min(wanted, self.max_aperture or wanted)) + 1
+
     def _positions(self, coordinates: Floats) -> Floats:
         return coordinates @ self._axes
 
@@ -151,7 +168,11 @@ class Problem:
         for ring in range(1, rings + 1):
             count = 6 * fineness + 6 * ring
             aims.append(unit_vectors(self.scan_deg * ring / rings, np.arange(count) * 360 / count))
-        return np.vstack(aims) @ self._tilt
+        tilted = np.vstack(aims) @ self._tilt
+        if self._is_tabled:  # Rounding must not tip an aim over the edge of a ground plane.
+            tilted[0] = unit_vectors(*self.target)
+            tilted[np.abs(tilted[:, 2]) < 1e-14, 2] = 0
+        return tilted
 
     def _scales(self, fineness: int = 1) -> Floats:
         """Frequencies over the middle one."""
@@ -166,15 +187,21 @@ class Problem:
                 f"{self.element} radiates nothing toward {target}, wherever the elements are. "
                 "Choose another target or element."
             )
-        # The power depends only on the angle from the element's axis.
-        frame = frame_about(self.element._axis)
-        angle = angles_deg(frame @ self._tilt[2])[0]
-        angles = np.clip(np.arange(0, 180.01, 0.25), angle - self.scan_deg, angle + self.scan_deg)
-        if self.element._power(unit_vectors(angles, 0) @ frame).min() < 1e-20 * everywhere:
+        if self.scan_deg and self._least_power() < 1e-20 * everywhere:
             raise InputError(
                 f"Within {self.scan_deg:g}° of {target}, {self.element} has a null, so the worst "
                 "case is −∞ dBi for any layout. Narrow the scan range."
             )
+
+    def _least_power(self) -> float:
+        """The element's, within the scan range."""
+        if self._is_tabled:
+            return _least_in_cone(self.element, self._tilt, self.scan_deg)
+        # The power depends only on the angle from the element's axis.
+        frame = frame_about(self.element._axis)
+        angle = angles_deg(frame @ self._tilt[2])[0]
+        angles = np.clip(np.arange(0, 180.01, 0.25), angle - self.scan_deg, angle + self.scan_deg)
+        return float(self.element._power(unit_vectors(angles, 0) @ frame).min())
 
     def _check_room(self) -> None:
         """Upper bounds on packings: Oler's in the plane, and the densest lattice's in a volume."""
@@ -199,6 +226,21 @@ class Problem:
                 f"{self.count:,} elements cannot be {spacing:g} λ apart in the room allowed, which "
                 f"holds at most {int(most + 1e-9):,}. Use fewer, a smaller spacing, or more room."
             )
+
+
+def _least_in_cone(element: Element, frame: Floats, half_angle_deg: float) -> float:
+    """The least power about `frame`'s third row. Nulls are narrow, so it closes in on the least."""
+    spot, half, count, least = 0j, half_angle_deg, 101, np.inf
+    for _ in range(20):
+        steps = np.linspace(-half, half, count)
+        spots = (spot + steps[:, None] + 1j * steps).ravel()
+        spots *= half_angle_deg / np.maximum(np.abs(spots), half_angle_deg)
+        directions = unit_vectors(np.abs(spots), np.angle(spots, deg=True)) @ frame
+        directions[np.abs(directions[:, 2]) < 1e-14, 2] = 0  # As for the aims.
+        powers = element._power(directions)
+        spot, half, count = spots[powers.argmin()], 2 * (steps[1] - steps[0]), 17
+        least = min(least, powers.min())
+    return float(least)
 
 
 def _checked_space(space: object) -> str | tuple[float, ...]:

@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import pdist
 
 from lobelab import _checks, layouts
+from lobelab._threads import check_wanted
 from lobelab.array import Array
 from lobelab.errors import InputError
-from lobelab.geometry import Floats, angles_deg
+from lobelab.geometry import Floats, angles_deg, decibels
+from lobelab.optimize.pair_table import check_reach, lag_sums, pair_table
 from lobelab.optimize.problem import Problem
 from lobelab.optimize.progress import Layout, Method, Step
+from lobelab.radiation.pattern import element_mean
 from lobelab.sweeps import scaled_directivity_dbi
 
 __all__ = [
@@ -66,12 +69,44 @@ def unit_layout(problem: Problem, shape: Shape = "square") -> Floats:
 
 def against_spacing(problem: Problem, spacings: ArrayLike, shape: Shape = "square") -> Floats:
     """The directivity in dBi at each spacing, or its worst case over the scan range and band."""
+    if problem._is_tabled:
+        return _by_table(problem, spacings, unit_layout(problem, shape))
     array = Array(unit_layout(problem, shape), element=problem.element)
     scales = np.multiply.outer(problem._scales(), spacings)
     aims = np.column_stack(angles_deg(problem._aims()))
     return np.min(
         [scaled_directivity_dbi(array.steered(*aim), scales) for aim in aims], axis=(0, 1)
     )
+
+
+def _by_table(problem: Problem, spacings: ArrayLike, unit: Floats) -> Floats:
+    """One table serves every spacing, where the engine would integrate the sphere for each."""
+    checked = [_checks.number("A spacing", spacing, 0) for spacing in np.ravel(spacings)]
+    element, aims, scales = problem.element, problem._aims(), problem._scales()
+    table = pair_table(element, problem._tilt[:2], _reach(problem, unit, max(checked, default=0)))
+    later, earlier = np.tril_indices(len(unit), -1)
+    lags = unit[later] - unit[earlier]
+    keys = (lags @ problem._tilt[:2].T).round(9) @ [1, 1j]
+    _, firsts, counts = np.unique(keys, return_index=True, return_counts=True)
+    lags, pairs = lags[firsts].T.copy(), 2 * counts.astype(float)
+    own, peaks = len(unit) * element_mean(element), len(unit) ** 2 * element._power(aims)
+
+    def worst(spacing: float) -> float:
+        check_wanted()
+        crossed = np.array([lag_sums(table, spacing * f * lags, pairs, aims) for f in scales])
+        return float((peaks / (own + crossed)).min())
+
+    return np.reshape(decibels(np.array([worst(each) for each in checked])), np.shape(spacings))
+
+
+def _reach(problem: Problem, unit: Floats, spacing: float) -> Floats:
+    return spacing * problem._scales()[-1] * np.ptp(unit @ problem._tilt[:2].T, axis=0)
+
+
+def _spacing_range(problem: Problem, unit: Floats) -> tuple[float, float]:
+    width = pdist(unit).max(initial=1)
+    low = max(problem.min_spacing, SEV_STEP)
+    return low, max(low, min(max(_WIDEST, low + 1), (problem.max_aperture or np.inf) / width))
 
 
 def best_spacing(
@@ -81,9 +116,7 @@ def best_spacing(
 
     With `first`, the first maximum, where the thesis's SEV stops. Larger grids have a better one.
     """
-    width = pdist(unit_layout(problem, shape)).max(initial=1)
-    low = max(problem.min_spacing, SEV_STEP)
-    high = max(low, min(max(_WIDEST, low + 1), (problem.max_aperture or np.inf) / width))
+    low, high = _spacing_range(problem, unit_layout(problem, shape))
     coarse = np.append(np.arange(low, high, _COARSE * SEV_STEP), high)
     levels = against_spacing(problem, coarse, shape)
     falls = np.flatnonzero(np.diff(levels) < 0)
@@ -123,7 +156,11 @@ class Oupa(Method):
 
     def _check(self, problem: Problem, start: Floats | None) -> None:
         check_plane(problem, "OUPA")
-        unit_layout(problem, self._shapes(problem)[0])
+        for shape in self._shapes(problem):
+            unit = unit_layout(problem, shape)
+            if problem._is_tabled:
+                widest = _spacing_range(problem, unit)[1]
+                check_reach(problem.element, _reach(problem, unit, widest))
         if start is not None:
             raise InputError("OUPA is a fixed grid, so it cannot start from another layout.")
 

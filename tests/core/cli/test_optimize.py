@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 from typer.testing import CliRunner
@@ -19,6 +20,18 @@ def test_json_gives_positions_with_their_directivity():
     array = Array(found["positions_wl"], element=elements.SinCos(0, 1))
     assert found["directivity_dbi"] == pytest.approx(array.directivity_dbi(45, 45), abs=1e-9)
     assert found["directivity_dbi"] == pytest.approx(12.559, abs=1e-3)
+
+
+def test_a_pattern_file_is_an_element(tmp_path):
+    rows = [
+        f"{theta},{phi},{math.cos(math.radians(theta))},0,0,0"
+        for theta in range(0, 181, 5)
+        for phi in range(0, 360, 5)
+    ]
+    path = tmp_path / "pattern.csv"
+    path.write_text("\n".join(["theta,phi,re_theta,im_theta,re_phi,im_phi", *rows]))
+    found = json.loads(run(f"--count 6 --element {path} --method oupa --json").stdout)
+    assert found["directivity_dbi"] == pytest.approx(11.6975, abs=1e-3)
 
 
 def test_the_printed_table_reads_back_with_its_phases():

@@ -24,10 +24,24 @@ from lobelab.optimize import (
 )
 
 ELEMENT = elements.SinCos(0, 1)
+MONOPOLE = elements.DipoleOverGround(axis="z")
 
 
 def costa(count, **limits):
     return Problem(count, ELEMENT, (45, 45), **limits)
+
+
+def patches(count, **limits):
+    return Problem(count, elements.Patch(), (30, 40), **limits)
+
+
+def patch_dbi(positions, aim=(30, 40)):
+    def power(directions):
+        return (reference.patch(0.34, 0.4)(directions) ** 2).sum(axis=1)
+
+    toward = reference.toward(*aim)
+    mean = reference.mean_power(positions, np.exp(-2j * np.pi * positions @ toward), power, 70)
+    return 10 * math.log10(len(positions) ** 2 * power(toward[None])[0] / mean)
 
 
 def dbi(found):
@@ -113,6 +127,54 @@ def test_other_elements_and_targets_beat_every_regular_layout(element, target):
     assert level > max(
         best(problem, Oupa(shape)).best_dbi for shape in ("best", "ring", "hexagonal")
     )
+
+
+def test_an_imported_copy_of_costas_element_reaches_his_optimum(monkeypatch):
+    theta, phi = np.arange(0, 181, 3), np.arange(0, 360, 30)
+    copy = elements.Sampled(theta, phi, np.outer(np.cos(np.radians(theta)), np.ones(12)))
+    problem = Problem(6, copy, (45, 45))
+    assert dbi(best(problem, Gradient(200))) == pytest.approx(12.559, abs=1e-3)
+    assert dbi(best(problem, "oupa")) == pytest.approx(11.6975, abs=1e-3)
+    monkeypatch.setattr(copy, "_rule", None)  # It is not expanded again.
+    assert best(problem, Gradient(200), seed=1).best_dbi == pytest.approx(12.559, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", [Gradient(64), GAMarginal(), GAStall(stall=10)], ids=str)
+def test_a_search_with_patches_beats_oupa(method):
+    found, oupa = best(patches(6), method), best(patches(6), "oupa")
+    assert found.best_dbi == pytest.approx(patch_dbi(found.positions), abs=1e-5)
+    assert patch_dbi(found.positions) > patch_dbi(oupa.positions)
+
+
+@pytest.mark.parametrize("shape", [*regular.SHAPES, (1, 6)], ids=str)
+def test_regular_layouts_of_patches_against_spacing(shape):
+    unit = regular.unit_layout(patches(6), shape)
+    expected = [min(patch_dbi(f * d * unit) for f in (0.95, 1, 1.05)) for d in (0.3, 1.1)]
+    found = regular.against_spacing(patches(6, bandwidth=0.1), [0.3, 1.1], shape)
+    assert found == pytest.approx(expected, abs=1e-5)
+
+
+def test_limits_are_kept_with_patches():
+    problem = patches(8, space="ground", min_spacing=0.5, max_aperture=2, max_sidelobe_db=-12)
+    found = best(problem, Gradient(16))
+    assert 0.5 <= pdist(found.positions).min() <= pdist(found.positions).max() <= 2
+    assert found.layout.array.metrics().sidelobe_db <= -12
+    assert found.missed == ()
+
+
+def test_patches_can_start_far_apart_or_fill_a_long_box():
+    start = layouts.line(3, 15)
+    found = next(search(patches(3, space="ground"), start=start))
+    assert np.ptp(found.positions[:, 0]) == pytest.approx(30, abs=1)
+    row = best(patches(24, space=(40, 0, 0), min_spacing=1.2), Gradient(8))
+    assert pdist(row.positions).min() >= 1.2
+
+
+@pytest.mark.parametrize("phi", [0, 33, 200])
+def test_upright_dipoles_over_ground_can_aim_at_the_horizon(phi):
+    found = best(Problem(3, MONOPOLE, (90, phi), space="ground"), Gradient(8))
+    assert found.best_dbi == pytest.approx(found.directivity_dbi, abs=1e-5)
+    assert found.layout.worst_dbi == pytest.approx(found.directivity_dbi)
 
 
 @pytest.mark.parametrize("method", [Gradient(40), GA(generations=3), GAStall(stall=5)], ids=str)
@@ -204,7 +266,13 @@ def test_one_element_is_just_the_element(method):
         (lambda: Problem(4, ELEMENT, (90, 0)), "radiates nothing"),
         (lambda: costa(4, scan_deg=50), "has a null"),
         (lambda: Problem(4, elements.Dipole(), (20, 33), scan_deg=31), "has a null"),
-        (lambda: Problem(4, elements.Patch(), (0, 0)), "no pair kernel"),
+        (lambda: Problem(4, "patch", (0, 0)), "Expected an Element"),
+        (lambda: Problem(4, elements.Patch(), (75, 33), scan_deg=16), "has a null"),
+        (lambda: Problem(4, MONOPOLE, (17, 33), scan_deg=20), "has a null"),
+        (lambda: search(patches(997), "oupa"), "too wide"),
+        (lambda: search(patches(4), GA(box=100), start=layouts.line(4, 900)), "too wide"),
+        (lambda: search(patches(500, space=(50, 50, 50))), "too wide"),
+        (lambda: search(patches(100), "ga"), "smaller population"),
         (lambda: costa(5000), "from 1 to 1,000"),
         (lambda: search(costa(4, space="ground"), "oupa"), "only in the plane normal"),
         (lambda: search(costa(200), "ga-stall"), "smaller population"),
