@@ -8,7 +8,7 @@ run: $(VENV)/.run
 	$(BIN)/lobelab
 
 test: lint
-	$(BIN)/python tests/chromium.py
+	$(BIN)/python tests/programs.py
 	$(BIN)/pytest
 
 lint: $(VENV)/.test

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         layouts,
         optimize,
         polarization,
+        study,
         sweeps,
     )
     from lobelab.array import Array
@@ -39,6 +40,7 @@ __all__ = [
     "layouts",
     "optimize",
     "polarization",
+    "study",
     "sweeps",
 ]
 

@@ -1,25 +1,29 @@
 """One browser tab's workbench."""
 
+import asyncio
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import holoviews as hv
 import panel as pn
 import panel_material_ui as pmui
 
 from lobelab import Array
+from lobelab.formats import LayoutTable
+from lobelab.study import Study
+from lobelab.study.sections import PAGES, Section
 from lobelab.study.settings import Settings
 from lobelab_dashboard.controls.widgets import FILL, WIDE, tabs
+from lobelab_dashboard.exports import Shown
 from lobelab_dashboard.jobs import Schedule, Update
 from lobelab_dashboard.pages.array.page import ArrayPage
 from lobelab_dashboard.pages.optimizer.page import OptimizerPage
 from lobelab_dashboard.pages.random.page import RandomPage
 from lobelab_dashboard.plots.style import ACCENT
+from lobelab_dashboard.sharing import Sharing
 
-hv.extension("bokeh")
-hv.renderer("bokeh").webgl = False  # A canvas draws these few points faster.
 pn.extension("plotly")
 
 _THEME = {
@@ -44,14 +48,19 @@ def _scheduler(document: Any) -> Schedule:
     A session outlives its tab by half a minute, in case the connection comes back.
     """
     context, loop_thread = document.session_context, threading.current_thread()
+    loop = asyncio.get_running_loop()
+
+    def enqueue(update: Update) -> None:
+        if not context.destroyed:
+            document.add_next_tick_callback(update)
 
     def schedule(update: Update) -> None:
         while threading.current_thread() is not loop_thread and not context.destroyed:
             if context.session is not None and context.session.connection_count:
                 break
             time.sleep(0.1)
-        if not context.destroyed:
-            document.add_next_tick_callback(update)
+        # A callback added from another thread is lost if Panel is just sending the held events.
+        loop.call_soon_threadsafe(enqueue, update)
 
     return schedule
 
@@ -60,18 +69,27 @@ class Workbench:
     """A page is made when first opened, and then only hidden."""
 
     def __init__(self) -> None:
-        schedule = _scheduler(pn.state.curdoc)
+        self._hand_over = _scheduler(pn.state.curdoc)
         self._makers: dict[str, Callable[[], Any]] = {
-            "Array": lambda: ArrayPage(schedule),
-            "Random arrays": lambda: RandomPage(schedule, self._open_array),
-            "Optimizer": lambda: OptimizerPage(
-                schedule, self._pages["Array"].shown, self._open_array
+            "array": lambda: ArrayPage(self._schedule),
+            "random": lambda: RandomPage(self._schedule, self._open_array),
+            "optimizer": lambda: OptimizerPage(
+                self._schedule, lambda: self._pages["array"].shown().array, self._open_array
             ),
         }
         self._pages: dict[str, Any] = {}
+        self._waiting: dict[str, Section | None] = dict.fromkeys(self._makers)
+        """For each page that has not been shown since a study was opened, its section if any."""
+        self._current = "array"
+        keys = {PAGES[key].title: key for key in self._makers}
         self._tabs = tabs(
-            self._makers, self._open, stylesheets=[_ON_THE_HEADER], margin=(0, 24), align="center"
+            keys,
+            lambda title: self._open(keys[title]),
+            stylesheets=[_ON_THE_HEADER],
+            margin=(0, 24),
+            align="center",
         )
+        self._sharing = Sharing(self._hand_over, self._capture, self._restore, self._shown)
         self._slots = {
             "header": pn.Row(align="center", margin=0),
             "sidebar": pn.Column(**WIDE),
@@ -80,7 +98,7 @@ class Workbench:
         self.shell = pmui.Page(
             title="lobelab",
             site_url="",
-            header=[pn.Row(self._tabs, self._slots["header"], margin=0)],
+            header=[pn.Row(self._tabs, self._sharing.view, self._slots["header"], margin=0)],
             sidebar=[self._slots["sidebar"]],
             main=[self._slots["main"]],
             sidebar_width=310,
@@ -89,32 +107,71 @@ class Workbench:
             sx=_FRAME,
         )
         self.shell.param.watch(self._follow_theme, "dark_theme")
-        self._open("Array")
+        self._page("array")  # It computes once the browser has told its link.
 
     def close(self) -> None:
-        for page in self._pages.values():
-            page.close()
+        for part in (self._sharing, *self._pages.values()):
+            part.close()
 
-    def _open(self, name: str) -> None:
-        if name not in self._pages:
-            page = self._pages[name] = self._makers[name]()
+    def _schedule(self, update: Update) -> None:
+        """Whatever changes a study also redraws something, so the link follows the updates."""
+
+        def apply() -> None:
+            update()
+            self._sharing.changed()
+
+        self._hand_over(apply)
+
+    def _page(self, key: str) -> Any:
+        if key not in self._pages:
+            page = self._pages[key] = self._makers[key]()
+            page.design.on_change(self._sharing.changed)
             for part, slot in self._slots.items():
                 if getattr(page, part) is not None:
                     slot.append(getattr(page, part))
-            self._follow_theme()
-            pn.state.onload(page.compute)
+        return self._pages[key]
+
+    def _wake(self, key: str) -> None:
+        if key in self._waiting:
+            section = self._waiting.pop(key) or PAGES[key].section()
+            section.view.dark = self.shell.dark_theme
+            self._page(key).restore(section)
+
+    def _open(self, key: str) -> None:
+        self._current, self._tabs.active = key, list(self._makers).index(key)
+        self._wake("array")
+        self._wake(key)
         for other, page in self._pages.items():
             for view in (getattr(page, part) for part in self._slots):
                 if view is not None:
-                    view.visible = other == name
+                    view.visible = other == key
+        self._sharing.changed()
+
+    def _capture(self) -> Study:
+        sections = {
+            key: self._waiting[key] if key in self._waiting else self._pages[key].section()
+            for key in self._makers
+        }
+        return Study._of({key: each for key, each in sections.items() if each}, self._current)
+
+    def _restore(self, study: Study | None) -> None:
+        study = study or Study()
+        self._waiting = {key: study._sections.get(key) for key in self._makers}
+        self._open(study._page)
+
+    def _shown(self) -> Shown:
+        found = self._pages[self._current].shown()
+        if isinstance(found, Shown):
+            return found
+        return Shown(found, self._pages["array"].design.frequency, partial(LayoutTable.of, found))
 
     def _follow_theme(self, *_: Any) -> None:
         for page in self._pages.values():
             page.plot_settings.dark = self.shell.dark_theme
 
     def _open_array(self, array: Array, source: Settings) -> None:
-        self._pages["Array"].design.adopt(array, source)
-        self._tabs.active = list(self._makers).index("Array")
+        self._pages["array"].design.adopt(array, source)
+        self._open("array")
 
 
 def create_app() -> Any:

@@ -2,12 +2,15 @@
 
 import io
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from lobelab.cli import add_commands
-from lobelab.cli.console import plain_errors
+from lobelab.cli.console import last_of, plain_errors, tell
+from lobelab.cli.run import StudyPath
+from lobelab.errors import InputError
 
 DEFAULT_PORT = 5006
 LOOPBACK = "127.0.0.1"
@@ -47,6 +50,28 @@ def serve(
 
     with plain_errors():
         run(address, port, prefix)
+
+
+@app.command()
+def report(
+    study: StudyPath,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE.html", help="Default: beside the study."),
+    ] = None,
+) -> None:
+    """Write a study's settings, numbers and plots as one HTML file that opens offline."""
+    from lobelab._files import write_atomically
+    from lobelab.study import Study
+
+    with plain_errors():
+        loaded, path = Study.load(study), output or study.with_suffix(".html")
+        if path.resolve() == study.resolve():
+            raise InputError(f"The report would replace the study, {study}. Name another with -o.")
+        from lobelab_dashboard.report import report as written
+
+        write_atomically(path, written(loaded, study.stem, last_of).encode(errors="replace"))
+    tell(f"Wrote {path}")
 
 
 def main() -> None:

@@ -49,6 +49,7 @@ def run(address: str, port: int, prefix: str = "", *, for_desktop: bool = False)
         websocket_origin=_origins(address, port),
         extra_patterns=[("/health", _Health)],
         title="lobelab",
+        location=False,  # The study bar keeps the address.
         show=False,
         start=False,
         verbose=False,

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-import chromium
+import programs
 from workbench import Workbench
 
 expect.set_options(timeout=60_000)
@@ -45,7 +45,7 @@ def address(tmp_path_factory):
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium.find(), args=FLAGS)
+        yield playwright.chromium.launch(executable_path=programs.chromium(), args=FLAGS)
 
 
 @pytest.fixture

@@ -6,9 +6,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lobelab.array import Array
+from lobelab.formats import LayoutTable
 from lobelab.geometry import wavelengths_per_unit
 from lobelab.study.element_settings import ELEMENTS, POLARIZATIONS
-from lobelab.study.element_table import ElementTable
+from lobelab.study.element_table import ElementTable, tag
 from lobelab.study.layout_settings import LAYOUTS, UNIT_TITLES
 from lobelab.study.placement import ElementTurn, Move, Placement, Thinning, Tiling
 from lobelab.study.settings import (
@@ -150,13 +151,21 @@ class ArrayDesign(Settings):
 
         placed = self.placement()
         positions = placed.positions * scale(placed.unit)
-        array = Array(positions, placed.weights, self.part("element").build(), placed.orientations)
+        element = self.part("element").build(self.frequency)
+        array = Array(positions, placed.weights, element, placed.orientations)
         array = self._fed(array, placed)
         if quantize := self.extra("quantize"):
             array = array.quantized(quantize.bits)
         if errors := self.extra("errors"):
             array = errors.spoil(array, scale(self.unit))
         return array, placed.unit or self.unit
+
+    def as_table(self, array: Array) -> LayoutTable:
+        """The built `array`, in the layout's own unit if that gives the same positions again."""
+        table, placed = LayoutTable.of(array), self.placement()
+        if np.array_equal(placed.positions * self._in_wavelengths(placed.unit), array.positions):
+            return replace(table, positions=placed.positions, unit=placed.unit or self.unit)
+        return table
 
     def _in_wavelengths(self, unit: str | None) -> float:
         return wavelengths_per_unit(unit or self.unit, self.frequency)
@@ -183,11 +192,13 @@ class ArrayDesign(Settings):
         )
         return self.part("phasing").feed(array, aim)
 
-    def restore(self, values: dict[str, Any]) -> None:
-        """Take the `values` of another design."""
-        # The unit and the frequency come first, since changing them converts or copies others.
-        first = {name: values[name] for name in ("frequency", "unit") if name in values}
-        self.apply(first | values)
+    def cautions(self) -> list[str]:
+        """What is easily overlooked in these settings, in words."""
+        element = self.part("element")
+        is_physical = (
+            getattr(self.values().get("layout.table"), "unit", None) or self.unit
+        ) != "wl"
+        return element.cautions(self.frequency, is_physical)
 
     def by_hand(self, table: ElementTable) -> dict[str, Any]:
         """The values that put `table`, which holds all that `placement` does, in its place."""
@@ -202,10 +213,10 @@ class ArrayDesign(Settings):
             path: value for path, value in source.values().items() if path.startswith("element")
         }
         values |= dict(zip(("steer_theta", "steer_phi"), draw.steering or (0, 0), strict=True))
-        placed = Placement(draw.positions, weights=draw._unsteered, unit="wl")
+        table = LayoutTable(tag(draw.positions), draw.positions, "wl", False, draw._unsteered, ())
         plain = dict.fromkeys(("nulls", "quantize", "errors", "observe"), False)
         plain |= _AFTER_THE_LAYOUT
-        layout = {"layout": "draw", "layout.placed": placed, "taper": "uniform", "phasing": "delay"}
+        layout = {"layout": "draw", "layout.table": table, "taper": "uniform", "phasing": "delay"}
         self.apply(layout | plain | values | {"steer": True})
 
     def keep_consistent(self) -> None:

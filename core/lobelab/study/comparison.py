@@ -20,7 +20,7 @@ def label_of(path: str, group: Settings, name: str) -> str:
     return label
 
 
-def _described(design: Settings) -> dict[str, str]:
+def described(design: Settings) -> dict[str, str]:
     words = {}
     for path, group, name in design.applying():
         setting, value = group.declared()[name], getattr(group, name)
@@ -31,16 +31,14 @@ def _described(design: Settings) -> dict[str, str]:
         elif hasattr(setting, "format"):
             text = f"{setting.format(value)} {unit_of(setting, design)}".replace(" °", "°").strip()
         else:
-            text = getattr(
-                value, "name", value if isinstance(value, str) else f"#{id(value) % 997}"
-            )
+            text = value.name
         words[label_of(path, group, name)] = text
     return words
 
 
 def differences(designs: Sequence[Settings]) -> dict[str, list[str]]:
     """For each setting that is not the same in all designs, its value in each, or a dash."""
-    described = [_described(design) for design in designs]
-    labels = dict.fromkeys(label for words in described for label in words)
-    rows = {label: [words.get(label, "–") for words in described] for label in labels}
+    each = [described(design) for design in designs]
+    labels = dict.fromkeys(label for words in each for label in words)
+    rows = {label: [words.get(label, "–") for words in each] for label in labels}
     return {label: texts for label, texts in rows.items() if len(set(texts)) > 1}

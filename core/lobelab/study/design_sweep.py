@@ -1,19 +1,35 @@
 """Sweeping one setting of a design."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import param
 
 from lobelab import _checks
 from lobelab.array import Array
 from lobelab.errors import InputError
-from lobelab.geometry import Floats, wavelengths_per_unit
+from lobelab.geometry import HERTZ_PER_UNIT, Floats, frequency_unit, wavelengths_per_unit
 from lobelab.study.array_design import ArrayDesign
-from lobelab.study.comparison import label_of
-from lobelab.study.settings import Count, Frequency, Length, Quantity
+from lobelab.study.comparison import label_of, unit_of
+from lobelab.study.readouts import Readout, fixed
+from lobelab.study.settings import Count, Frequency, Length, Quantity, Settings, Switch
 from lobelab.sweeps import Point, scaled_directivity_dbi, sweep
 
 MAX_POINTS = 2000
+
+
+def _end(label: str) -> Quantity:
+    doc = "In the unit of the swept setting."
+    return Quantity(0, label, doc, bounds=(-1e15, 1e15), slider=(0, 1, 0.01))
+
+
+class SweepSettings(Settings):
+    setting = param.String("layout.spacing", label="Sweep", doc="The path of a number.")
+    start, stop = _end("From"), _end("To")
+    points = Count(41, "Points", "How many.", bounds=(2, MAX_POINTS), slider=(2, MAX_POINTS, 1))
+    lobes = Switch(True, "Beamwidths and sidelobes", "They take longer than the directivity.")
 
 
 def sweepable(design: ArrayDesign) -> dict[str, tuple[str, Quantity]]:
@@ -39,7 +55,7 @@ def usual_range(design: ArrayDesign, path: str) -> tuple[float, float]:
     return (0, 80) if path == "steer_theta" and 0 <= value < 80 else (start, end)
 
 
-def sweep_values(setting: Quantity, start: float, stop: float, points: int) -> Floats:
+def _values(setting: Quantity, start: float, stop: float, points: int) -> Floats:
     if start == stop:
         raise InputError("The sweep needs two different ends.")
     values = np.linspace(min(start, stop), max(start, stop), points)
@@ -80,6 +96,8 @@ class DesignSweep:
         changes_weights = any(
             values.get(name) for name in ("nulls", "quantize", "errors", "tiling")
         )
+        if self._path == "frequency" and self._design.part("element").follows_frequency:
+            return False
         if changes_weights or values.get("phasing", "delay") != "delay":
             return False
         lengths = [p for p, (_, s) in sweepable(self._design).items() if isinstance(s, Length)]
@@ -97,3 +115,70 @@ class DesignSweep:
             return self._unchanged
         stretch = value / self._design.frequency if self._path == "frequency" else 1.0
         return self._at(value).build(stretch)[0]
+
+
+class SweepPlan:
+    """A sweep of those of `designs` that have the setting. The first gives the unit."""
+
+    def __init__(self, settings: SweepSettings, designs: Mapping[str, ArrayDesign]) -> None:
+        self.settings, path, ruler = settings, settings.setting, next(iter(designs.values()))
+        offered = sweepable(ruler)
+        label, setting = offered[_checks.one_of("The swept setting", path, offered)]
+        self.values = _values(setting, settings.start, settings.stop, settings.points)
+        self.designs = {name: each for name, each in designs.items() if path in sweepable(each)}
+        unit, self.unit_size = unit_of(setting, ruler), 1.0
+        if isinstance(setting, Frequency):
+            unit = frequency_unit(self.values[-1])
+            self.unit_size = HERTZ_PER_UNIT[unit]
+        self.label = label + (f" ({unit})" if unit else "")
+        self._sweeps = [DesignSweep(design, path, ruler) for design in self.designs.values()]
+
+    def steps(self) -> Iterator["Swept"]:
+        found, lobes = (
+            np.full((len(self._sweeps), 4, len(self.values)), np.nan),
+            self.settings.lobes,
+        )
+        quick = [each.quick_directivity(self.values) for each in self._sweeps]
+        for rows, levels in zip(found, quick, strict=True):
+            rows[0] = np.nan if levels is None else levels
+        slow = [index for index, levels in enumerate(quick) if lobes or levels is None]
+        points = [self._sweeps[index].points(self.values, lobes) for index in slow]
+        failures: list[str] = []
+        for step, batch in enumerate(zip(*points, strict=True)):
+            for index, point in zip(slow, batch, strict=True):
+                more = [*m.beamwidths_deg, m.sidelobe_db] if (m := point.metrics) else [None] * 3
+                found[index, :, step] = np.array([point.directivity_dbi, *more], dtype=float)
+                if point.error:
+                    failures.append(f"at {point.value / self.unit_size:.6g}: {point.error}")
+            if step + 1 < len(self.values):
+                yield Swept(self, found.copy(), (step + 1) / len(self.values))
+        trouble = failures and f"{len(failures)} of the points have no result. First {failures[0]}"
+        yield Swept(self, found, 1, trouble or "")
+
+
+@dataclass(frozen=True, eq=False)
+class Swept:
+    plan: SweepPlan
+    found: Floats
+    """For each design: directivity, two beamwidths and sidelobe level at each value."""
+    share: float
+    trouble: str = ""
+
+    def figures(self) -> dict[str, Any]:
+        designs = {
+            name: {
+                "directivity_dbi": rows[0],
+                "beamwidths_deg": rows[1:3].T,
+                "sidelobe_db": rows[3],
+            }
+            for name, rows in zip(self.plan.designs, self.found, strict=True)
+        }
+        current = designs.pop(next(iter(designs)))
+        head = {"setting": self.plan.settings.setting, "values": self.plan.values}
+        return head | current | {"pins": designs}
+
+    def readout(self) -> Readout:
+        levels = np.nan_to_num(self.found[0, 0], nan=-np.inf, neginf=-np.inf)
+        best = int(levels.argmax())
+        where = f"{self.plan.label} = {self.plan.values[best] / self.plan.unit_size:.6g}"
+        return Readout("Highest in the sweep", f"{fixed(levels[best], 3)} dBi", f"at {where}")

@@ -5,14 +5,14 @@ from functools import cache
 from typing import ClassVar
 
 import numpy as np
-import param
 
 from lobelab import elements
 from lobelab.elements.beams import MAX_PATCH_SIDE
 from lobelab.elements.dipoles import MAX_COMPOUND_SIZE, MAX_LENGTH, MIN_LENGTH
 from lobelab.elements.powers import MAX_EXPONENT
-from lobelab.geometry import unit_vectors
-from lobelab.study.settings import Choice, Extra, Quantity, Settings, angle
+from lobelab.formats import PatternGrid
+from lobelab.geometry import format_frequency, unit_vectors
+from lobelab.study.settings import Choice, Data, Extra, Frequency, Quantity, Settings, angle
 
 POLARIZATIONS = {
     "theta": "Along θ",
@@ -29,8 +29,16 @@ class ElementKind(Settings):
 
     make: ClassVar[Callable[..., elements.Element]]
 
-    def build(self) -> elements.Element:
+    @property
+    def follows_frequency(self) -> bool:
+        return False
+
+    def build(self, frequency: float | None = None) -> elements.Element:
         return type(self).make(**self.values())
+
+    def cautions(self, frequency: float, is_physical: bool) -> list[str]:
+        """In words. `is_physical` says that the layout's lengths are not in wavelengths."""
+        return []
 
 
 def _exponent(default: float, name: str, doc: str) -> Quantity:
@@ -114,7 +122,7 @@ class CrossedDipoles(ElementKind):
     phase_deg = angle(-90, "Phase of y", "Ahead of the x dipole: −90° is right-handed.", -180, 180)
     ground = Extra(Ground, "Over a ground plane", "An endless metal plane at z = 0.")
 
-    def build(self) -> elements.Element:
+    def build(self, frequency: float | None = None) -> elements.Element:
         ground = self.extra("ground")
         return elements.CrossedDipoles(self.length, self.phase_deg, ground and ground.height)
 
@@ -141,18 +149,50 @@ def _example_pattern() -> elements.Sampled:
     return elements.Sampled(theta, phi, cardioid)
 
 
+class OwnFrequency(Settings):
+    hertz = Frequency(1e9, "The pattern nearest to", "Of those in the file.")
+
+
 class Sampled(ElementKind):
     """`pattern` is the last file that could be read."""
 
-    title = "Sampled on a θ–φ grid"
-    pattern = param.Parameter(default=None, label="Pattern", precedence=-1)
+    title = "From a pattern file"
+    pattern = Data("pattern", "Pattern")
+    fixed = Extra(
+        OwnFrequency,
+        "Choose among its frequencies",
+        "Otherwise it is the nearest to the array's, or on a page without one the first.",
+    )
     polarization = _polarization("x")
 
     def applies(self, name: str) -> bool:
-        return name != "polarization" or self.pattern is None or self.pattern._is_scalar
+        if name == "fixed":
+            return self.pattern is not None and len(self.pattern.grids) > 1
+        return name != "polarization" or not self.pattern or self.pattern.grids[0].e_phi is None
 
-    def build(self) -> elements.Element:
-        return (self.pattern or _example_pattern())._assuming(self.polarization)
+    @property
+    def follows_frequency(self) -> bool:
+        return self.applies("fixed") and not self.fixed
+
+    def grid(self, frequency: float | None) -> PatternGrid:
+        fixed = self.extra("fixed")
+        return self.pattern.at(fixed.hertz if fixed else frequency)
+
+    def build(self, frequency: float | None = None) -> elements.Element:
+        element = self.grid(frequency).element if self.pattern else _example_pattern()
+        return element._assuming(self.polarization)
+
+    def cautions(self, frequency: float, is_physical: bool) -> list[str]:
+        if self.pattern is None:
+            return ["No pattern file is open, so the element is an example."]
+        found = ["The element's pattern is an estimate from its cuts."] * self.pattern.is_estimate
+        own = self.grid(frequency).frequency_hz
+        if own and is_physical and abs(frequency / own - 1) > 0.05:
+            found.append(
+                f"The element's pattern is for {format_frequency(own)}, but the array is at "
+                f"{format_frequency(frequency)}."
+            )
+        return found
 
 
 ELEMENTS: dict[str, type[Settings]] = {

@@ -1,6 +1,7 @@
 """Elements as rows of numbers, for editing by hand. Each edit makes a new table."""
 
 import re
+import zlib
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -22,6 +23,11 @@ def _check_rows(count: int) -> None:
         raise LimitError(f"Up to {MAX_ROWS:,} elements can be edited by hand, not {count:,}.")
     if not count:
         raise InputError("An array needs at least one element.")
+
+
+def tag(numbers: Floats) -> str:
+    """A short name that tells tables apart in a comparison."""
+    return f"#{zlib.crc32(numbers.tobytes()) % 1000}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +61,10 @@ class ElementTable:
             spins = layouts.facing(rows[:, 5], rows[:, 6]).inv() * placed.orientations
             rows[:, 7] = spins.as_rotvec(degrees=True)[:, 2]
         return cls(rows, placed.unit or "wl")
+
+    @property
+    def name(self) -> str:
+        return tag(self.rows)
 
     @property
     def has_orientations(self) -> bool:
@@ -111,7 +121,7 @@ class ElementTable:
         table = read_layout(text.encode(), "The pasted table")
         unit = self.unit if table.unit_is_assumed else table.unit
         notes = (note for note in table.notes if "taken as meters" not in note)
-        made = self.of(Placement(table.positions, weights=table.weights, unit=unit))
+        made = self.of(replace(Placement.of(table), unit=unit))
         return replace(made, note=" ".join(notes))
 
 

@@ -1,9 +1,10 @@
 """Everything that the Random arrays page sets, and the ensemble that follows from it."""
 
+from collections.abc import Iterator
 from dataclasses import fields
 from typing import ClassVar
 
-from lobelab.ensembles import LAWS, Ensemble, Phasing, SidelobeRegion
+from lobelab.ensembles import LAWS, Ensemble, Phasing, Search, SidelobeRegion, required_count
 from lobelab.ensembles.ensemble import MAX_COUNT
 from lobelab.ensembles.laws import MAX_SIZE
 from lobelab.study.element_settings import ELEMENTS
@@ -118,3 +119,8 @@ class Requirement(Settings):
         90, "Probability", "That a draw meets it.", bounds=(1, 99.99), slider=(50, 99, 1), unit="%"
     )
     within = Choice(_SPANS, "Over", "The sphere needs more nodes.")
+
+    def search(self, design: EnsembleDesign) -> Iterator[Search]:
+        return required_count(
+            design.build(), self.level_db, self.percent / 100, over=self.within, seed=design.seed
+        )

@@ -13,7 +13,7 @@ class Example:
     pinned: tuple[dict[str, Any], ...] = ()
     """Further changes, each for a design to compare with."""
     sweep: tuple[str, float, float, int] | None = None
-    view: str = "Pattern"
+    view: str = "pattern"
 
     def designs(self) -> list[ArrayDesign]:
         """The design itself, and then those to pin."""
@@ -39,7 +39,7 @@ EXAMPLES = [
         {**_LINE, "element": "hertzian", **_toward(90, 90)},
         (_CHEBYSHEV, _ISOTROPIC, _ISOTROPIC | _CHEBYSHEV),
         ("layout.spacing", 0.1, 2, 96),
-        "Sweep",
+        "sweep",
     ),
     Example(
         "Costa and Abrão: ten elements in a volume",
@@ -55,19 +55,19 @@ EXAMPLES = [
         {**_LINE, "layout.count": 4, "layout.spacing": 0.25, "layout.axis": "z", **_toward(0, 0)}
         | {"phasing": "most-directive", "phasing.loading": 0},
         ({"phasing": "delay"}, {"phasing": "hansen-woodyard"}),
-        view="Compare",
+        view="compare",
     ),
     Example(
         "Squint: phase shifters against time delay",
         {"layout.count_x": 24, "element": "patch", "phasing": "phase", **_toward(45, 0)},
         ({"phasing": "delay"},),
         ("frequency", 270e6, 330e6, 41),
-        "Sweep",
+        "sweep",
     ),
     Example(
         "Grating lobes of a triangular grid",
         {"layout": "hexagon", "layout.spacing": 0.85, **_toward(40, 30)},
-        view="Grating lobes",
+        view="grating",
     ),
     Example(
         "A cylinder of patches",

@@ -2,14 +2,22 @@
 
 from typing import Any, ClassVar
 
-import param
-
 from lobelab import layouts
 from lobelab._checks import MAX_ELEMENTS
 from lobelab.errors import InputError
 from lobelab.study.element_table import ElementTable
 from lobelab.study.placement import Placement
-from lobelab.study.settings import Choice, Count, Extra, Length, Quantity, Settings, Switch, seed
+from lobelab.study.settings import (
+    Choice,
+    Count,
+    Data,
+    Extra,
+    Length,
+    Quantity,
+    Settings,
+    Switch,
+    seed,
+)
 
 UNIT_TITLES = {
     "wl": "Wavelengths",
@@ -228,23 +236,19 @@ class CostaTable(Layout):
 
 
 class FromFile(Layout):
-    """`table` is the last file that could be read; `units` and `columns` are for reading it."""
+    """`table` is the last file that could be read."""
 
     title = "From a file"
-    table = param.Parameter(default=None, label="File", precedence=-1)
-    units = Choice(
-        {"": "As the file says, else meters", **UNIT_TITLES},
-        "Unit in the file",
-        "The unit of the file's positions.",
-    )
-    columns = param.String(
-        label="Columns (optional)", doc="In place of the header, such as -,x,y,z; - skips one."
-    )
+    table = Data("layout", "File")
 
     def place(self) -> Placement:
         if self.table is None:
             raise InputError("No file is open yet. Open a table with columns x, y and z.")
-        return Placement(self.table.positions, weights=self.table.weights, unit=self.table.unit)
+        return Placement.of(self.table)
+
+    @property
+    def is_curved(self) -> bool:  # type: ignore[override]
+        return self.table is not None and self.table.orientations is not None
 
     @property
     def has_own_phases(self) -> bool:
@@ -254,20 +258,18 @@ class FromFile(Layout):
 
 class Draw(Layout):
     title = "Sent from another page"
-    placed = param.Parameter(default=None, label="Draw", precedence=-1)
+    table = Data("layout", "Draw")
 
     def place(self) -> Placement:
-        if self.placed is None:
+        if self.table is None:
             raise InputError("None was sent yet. On another page, press Open on the Array page.")
-        return self.placed
+        return Placement.of(self.table)
 
 
 class ByHand(Layout):
     title = "Edited by hand"
-    table = param.Parameter(
-        default=ElementTable.of(Placement(layouts.rectangle(3, 3), unit="wl")),
-        label="Table",
-        precedence=-1,
+    table = Data(
+        "elements", "Table", ElementTable.of(Placement(layouts.rectangle(3, 3), unit="wl"))
     )
 
     @property

@@ -19,16 +19,6 @@ from lobelab.study.settings import (
     theta,
 )
 
-_WITH_A_PAIR_KERNEL = (
-    "sincos",
-    "isotropic",
-    "cosine",
-    "gaussian",
-    "hertzian",
-    "dipole",
-    "buchanan",
-)
-
 
 def _length(default: float, label: str, doc: str, longest: float) -> Quantity:
     return Quantity(
@@ -120,9 +110,7 @@ class GAStall(GAMarginal):
 
 class OptimizationDesign(Settings):
     count = Count(16, "Elements N", "How many.", bounds=(1, MAX_COUNT), slider=(2, 64, 1))
-    element = Part(
-        {name: ELEMENTS[name] for name in _WITH_A_PAIR_KERNEL}, "Element", "Of each one."
-    )
+    element = Part({"sincos": ELEMENTS["sincos"]} | ELEMENTS, "Element", "Of each one.")
 
     space = Part({"normal": Plane, "ground": Ground, "box": Box}, "Elements lie in", "Their room.")
     spaced = Extra(
@@ -200,6 +188,10 @@ class OptimizationDesign(Settings):
 
     def applies(self, name: str) -> bool:
         return name not in ("seed", "from_array") or self.method != "oupa"
+
+    @property
+    def uses_the_array(self) -> bool:
+        return self.from_array and self.applies("from_array")
 
     def problem(self) -> optimize.Problem:
         limits = {name: v for part in self.limits for name, v in self.part(part).values().items()}

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from lobelab import layouts
 from lobelab._checks import MAX_ELEMENTS
 from lobelab.errors import InputError
+from lobelab.formats import LayoutTable
 from lobelab.geometry import Complexes, Floats
 from lobelab.lattices import even_steps
 from lobelab.study.settings import Count, Length, Quantity, Settings, angle, seed
@@ -24,6 +25,12 @@ class Placement:
     unrolled: Floats | None = None
     """For a curved layout, the flat one that a taper is laid over."""
     subarrays: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, table: LayoutTable) -> "Placement":
+        turns = table.orientations
+        orientations = None if turns is None else Rotation.from_rotvec(np.array(turns), True)
+        return cls(table.positions, orientations, table.weights, table.unit)
 
     def taken(self, indices: np.ndarray) -> "Placement":
         names = ("positions", "orientations", "weights", "unrolled", "subarrays")

@@ -110,6 +110,16 @@ class Directions(param.Parameter):
         return "; ".join(f"{theta:g}, {phi:g}" for theta, phi in value)
 
 
+class Data(param.Parameter):
+    """A table or a pattern, of a `kind` that `records` can store. It has no control."""
+
+    __slots__ = ["kind"]
+
+    def __init__(self, kind: str, label: str, default: Any = None) -> None:
+        super().__init__(default=default, label=label)
+        self.kind = kind
+
+
 class Choice(param.Selector):
     """One of `options`, which maps each value to its title. The first is the usual default."""
 
@@ -172,6 +182,11 @@ class Settings(param.Parameterized):
         """The settings by name, in the order of their declaration."""
         return {name: p for name, p in cls.param.objects(False).items() if name != "name"}
 
+    @property
+    def uses_the_array(self) -> bool:
+        """Whether the results depend on the Array page's design too."""
+        return False
+
     def applies(self, name: str) -> bool:
         """Whether the setting has any effect, given the others."""
         return True
@@ -208,6 +223,11 @@ class Settings(param.Parameterized):
         """The settings that apply, by path."""
         return {path: getattr(group, name) for path, group, name in self.applying()}
 
+    def find(self, path: str) -> tuple["Settings", str]:
+        """The group and the name of the setting at `path`."""
+        *parts, name = path.split(".")
+        return reduce(Settings.part, parts, self), name
+
     def on_change(self, callback: Callable[..., None]) -> None:
         """Call back whenever a setting here or below changes, with param's events if any."""
         if not self._listeners:
@@ -225,11 +245,18 @@ class Settings(param.Parameterized):
         self._held = True
         try:
             for path, value in values.items():
-                *parts, name = path.split(".")
-                setattr(reduce(Settings.part, parts, self), name, value)
+                setattr(*self.find(path), value)
         finally:
             self._held = False
             self._notify()
+
+    def restore(self, other: Self) -> None:
+        """Become like `other`."""
+        # These come first, since changing them converts or copies others.
+        first = {name: None for name in ("frequency", "unit") if name in self.declared()}
+        self.apply(
+            first | other.values() | {name: getattr(other, name) for name in self.declared()}
+        )
 
     def snapshot(self) -> Self:
         """A copy of what is chosen, for another thread to read while this one changes."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from lobelab.study.settings import Settings
+from lobelab.study.settings import Data, Settings
 from lobelab_dashboard.controls.inputs import Control, control_for
 from lobelab_dashboard.controls.widgets import WIDE
 
@@ -59,7 +59,7 @@ class Form:
         for view, names in self._columns.items():
             wanted = []
             for path, group, name in self._settings.applying(names):
-                if (group.declared()[name].precedence or 0) < 0:
+                if isinstance(group.declared()[name], Data):
                     continue
                 key = id(group), name
                 if key not in self._controls:

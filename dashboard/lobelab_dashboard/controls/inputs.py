@@ -11,7 +11,6 @@ import param
 from lobelab.errors import InputError
 from lobelab.geometry import wavelengths_per_unit
 from lobelab.study.settings import (
-    Choice,
     Count,
     Directions,
     Extra,
@@ -26,9 +25,9 @@ from lobelab_dashboard.controls.widgets import (
     segments,
     select,
     switch,
-    text_box,
     toggles,
 )
+from lobelab_dashboard.panes.text_box import TextBox
 
 
 class Control:
@@ -63,10 +62,8 @@ class Control:
         if isinstance(self.setting, param.Boolean | Extra):
             self.widget = switch(self.setting.label, **WIDE)
             self.spacing = 0
-        elif isinstance(self.setting, Choice):
-            self.widget = select(self.setting.label, dict(self.setting.names), **WIDE)
         else:
-            self.widget = text_box(self.setting.label, placeholder=self.setting.doc, **WIDE)
+            self.widget = select(self.setting.label, dict(self.setting.names), **WIDE)
         self.widget.param.watch(lambda event: self._set(event.new), "value")
         return self.widget
 
@@ -81,28 +78,25 @@ class TextControl(Control):
         return self._box(**WIDE)
 
     def _box(self, **size: Any) -> Any:
-        self.box = text_box("", **size)
-        self.box.param.watch(self._typed, "value")
+        self.box = TextBox(self._typed, help=self.setting.doc, **size)
         return self.box
 
-    def _typed(self, event: Any) -> None:
-        if self._showing:
-            return
+    def _typed(self, text: str) -> None:
         try:
-            value = self.setting.parse(event.new, getattr(self.group, self.name))
+            value = self.setting.parse(text, getattr(self.group, self.name))
         except InputError as error:
             self.message.say(str(error))
-            self.box.error_state = True
+            self.box.invalid = True
         else:
             self._set(value)
             self.refresh()
 
     def _show(self, value: Any) -> None:
         text = self.setting.format(value)
-        if self.box.error_state:
+        if self.box.invalid:
             self.message.say("")
         label = f"{self.setting.label} ({self._unit})" if self._unit else self.setting.label
-        self.box.param.update(value=text, value_input=text, error_state=False, label=label)
+        self.box.param.update(text=text, invalid=False, label=label)
 
     @property
     def _unit(self) -> str:
@@ -211,8 +205,13 @@ def segments_for(group: Settings, name: str) -> Any:
 def toggles_for(group: Settings, names: Sequence[str]) -> Any:
     """Switches as small buttons, for the corner of a plot."""
     options = {group.declared()[name].label: name for name in names}
-    buttons = toggles(options, [name for name in names if getattr(group, name)])
-    buttons.param.watch(lambda event: group.apply({n: n in event.new for n in names}), "value")
+
+    def chosen() -> list[str]:
+        return [name for name in names if getattr(group, name)]
+
+    buttons = toggles(options, chosen())
+    buttons.param.watch(lambda e: group.param.update({n: n in e.new for n in names}), "value")
+    group.param.watch(lambda *_: setattr(buttons, "value", chosen()), list(names))
     return buttons
 
 

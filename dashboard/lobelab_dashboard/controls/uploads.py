@@ -7,19 +7,40 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from lobelab.elements import Sampled
-from lobelab.formats import LayoutTable, read_layout, read_pattern
-from lobelab.formats.layout_table import MAX_FILE_BYTES
+from lobelab import Array, InputError
+from lobelab.formats import (
+    SYMMETRIES,
+    LayoutPreview,
+    LayoutTable,
+    PatternFile,
+    preview_layout,
+    read_layout,
+    read_pattern_file,
+)
+from lobelab.formats.limits import MAX_FILE_BYTES
+from lobelab.geometry import format_frequency
 from lobelab.study.array_design import ArrayDesign
+from lobelab.study.readouts import direction, fixed
 from lobelab.study.settings import Settings
-from lobelab_dashboard.controls.widgets import WIDE, Message
+from lobelab_dashboard.controls.widgets import WIDE, Message, button, select
 from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.panes.layout_preview import LayoutPreviewPane
+from lobelab_dashboard.panes.live_plotly import LivePlotly
+from lobelab_dashboard.plots import plotly_figures, samples
+from lobelab_dashboard.plots.style import Scale
+
+_PATTERN_FORMATS = (
+    "This element is an example. Open a file from HFSS, CST, FEKO, GRASP or NEC2, an MSI / Planet "
+    "file, or a table of θ, φ and gain."
+)
+_MOST_COLUMNS = 60
 
 
 class _Upload:
-    def __init__(self, design: Settings, schedule: Schedule, what: str) -> None:
+    def __init__(self, design: Settings, schedule: Schedule, what: str, *more: Any) -> None:
         self._design = design
-        self.lane = Lane(schedule, self._refuse)
+        self._file: tuple[bytes, str] | None = None
+        self._lane = Lane(schedule, self._refuse)
         self._button = pmui.FileInput(
             label=f"Open or drop a {what} file",
             uploaded_label=f"Open or drop a {what} file",
@@ -31,14 +52,18 @@ class _Upload:
         )
         self._button.param.watch(self._changed, "value", onlychanged=False)
         self._error, self._notes = Message(), Message("notes")
-        parts = self._button, self._error, self._notes
+        parts = self._button, self._error, self._notes, *more
         self.view = pn.Column(*parts, css_classes=["upload"], **WIDE | {"margin": (0, 0, 6, 0)})
+
+    def close(self) -> None:
+        self._lane.close()
 
     def _changed(self, event: Any) -> None:
         if event.new is not None:
-            self._received(bytes(event.new), str(self._button.filename))
+            self._file = bytes(event.new), str(self._button.filename)
+            self._received()
 
-    def _received(self, data: bytes, name: str) -> None:
+    def _received(self) -> None:
         raise NotImplementedError
 
     def _refuse(self, message: str) -> None:
@@ -47,66 +72,159 @@ class _Upload:
 
 class LayoutUpload(_Upload):
     def __init__(self, design: ArrayDesign, schedule: Schedule) -> None:
-        super().__init__(design, schedule, "layout")
-        self._settings = design.part("layout", "file")
-        self._file: tuple[bytes, str] | None = None
-        self._settings.param.watch(self._read, ["units", "columns"])
-        design.param.watch(self._describe, "layout")
+        self._preview = LayoutPreviewPane(self._chosen, **WIDE)
+        self._level = button(
+            "", self._make_level, "outlined", visible=False, **WIDE | {"margin": (4, 0, 0, 0)}
+        )
+        super().__init__(design, schedule, "layout", self._preview, self._level)
+        self._choices: dict[str, str] = {}
+        self._number = 0
+        self._described: LayoutTable | None = None
+        design.on_change(self._follow)
 
-    def _received(self, data: bytes, name: str) -> None:
-        self._file = None
+    def _received(self) -> None:
         # What was chosen for the last file would misread this one without a word.
-        self._settings.param.update(units="", columns="")
-        self._file = data, name
+        self._choices, self._number = {}, self._number + 1
         self._read()
 
-    def _read(self, *_: Any) -> None:
-        if self._file is None:
+    def _chosen(self, what: str, value: str) -> None:
+        if what == "sheet":
+            self._choices.pop("columns", None)
+        self._choices[what] = value
+        self._read()
+
+    def _read(self) -> None:
+        if self._file:
+            self._lane.submit(partial(self._job, *self._file, dict(self._choices)))
+
+    def _job(self, data: bytes, name: str, choices: dict[str, str]) -> Iterator[Update]:
+        unit, sheet, columns = (choices.get(key) or None for key in ("unit", "sheet", "columns"))
+        try:
+            preview = preview_layout(data, name, sheet=sheet)
+        except InputError:  # Reading it will say why.
+            preview = None
+        yield partial(self._show_preview, preview, name, choices)
+        table = read_layout(data, name, units=unit, columns=columns, sheet=sheet)
+        table.to_array(frequency=1.0)  # Refuses weights that are all zero.
+        yield partial(self._accept, table)
+
+    def _show_preview(self, preview: LayoutPreview | None, name: str, choices: dict) -> None:
+        if preview is None:
+            if not choices:
+                self._preview.file = {}
             return
-        units, columns = self._settings.units or None, self._settings.columns
-        read = partial(read_layout, *self._file, units=units, columns=columns)
-
-        def job() -> Iterator[Update]:
-            table = read()
-            table.to_array(frequency=1.0)  # Refuses weights that are all zero.
-            yield partial(self._accept, table)
-
-        self.lane.submit(job)
+        self._preview.file = {
+            "name": name,
+            "number": self._number,
+            "header": preview.header[:_MOST_COLUMNS],
+            "rows": [[cell[:40] for cell in row[:_MOST_COLUMNS]] for row in preview.rows],
+            "roles": preview.roles[:_MOST_COLUMNS],
+            "sheets": preview.sheets,
+            "sheet": choices.get("sheet") or next(iter(preview.sheets), ""),
+            "unit": choices.get("unit", ""),
+        }
 
     def _accept(self, table: LayoutTable) -> None:
+        self._describe(table)
         self._design.apply({"layout": "file", "layout.table": table})
-        self._describe()
 
     def _refuse(self, message: str) -> None:
-        if "yourself" in message and self._design.layout != "file":
-            message += ' Choose the layout "From a file" to do that.'
         super()._refuse(message)
+        self._preview.error = message
+        if self._preview.file and "yourself" in message:
+            self._preview.open()
 
-    def _describe(self, event: Any = None) -> None:
-        table = self._settings.table if self._design.layout == "file" else None
-        if event is None or self._design.layout != "file":
-            self._error.say("")
+    def _make_level(self) -> None:
+        if self._described:
+            self._accept(self._described.leveled())
+
+    def _follow(self, *_: Any) -> None:
+        """A table that came from a study or a pin has no file to be read again."""
+        table = self._design.part("layout").table if self._design.layout == "file" else None
+        if table is not self._described:
+            self._file, self._preview.file = None, {}
+            self._describe(table)
+
+    def _describe(self, table: LayoutTable | None) -> None:
+        self._described, tilt = table, table and table.tilt_deg
         lines = [f"{table.name}: {len(table.positions):,} elements.", *table.notes] if table else []
+        self._error.say("")
         self._notes.say(" ".join(lines))
+        self._preview.param.update(error="", notes=" ".join(lines))
+        self._level.param.update(visible=bool(tilt), label=f"Tilted by {tilt or 0:.3g}°: level it")
 
 
 class PatternUpload(_Upload):
-    def __init__(self, design: Settings, schedule: Schedule) -> None:
-        super().__init__(design, schedule, "pattern")
-        self._notes.say(
-            "This is an example. A file needs the columns theta, phi and gain_db, or theta, phi, "
-            "re_theta, im_theta, re_phi and im_phi."
+    """With a preview of the element alone."""
+
+    def __init__(self, design: Settings, look: Settings, schedule: Schedule) -> None:
+        options = {"None declared": ""} | {label: key for key, label in SYMMETRIES.items()}
+        self._symmetry = select(
+            "Symmetry",
+            options,
+            css_classes=["control-symmetry"],
+            **WIDE | {"margin": (10, 0, 0, 0)},
         )
-        self.view.visible = False
-        design.param.watch(lambda e: setattr(self.view, "visible", e.new == "sampled"), "element")
+        self._plot = LivePlotly(height=230, css_classes=["plot-element"], **WIDE)
+        super().__init__(design, schedule, "pattern", self._symmetry, self._plot)
+        self._preview_lane, self._look = Lane(schedule, self._refuse), look
+        self._settings = design.part("element", "sampled")
+        self._read_pattern: PatternFile | None = None
+        self._drawn: object = None
+        self.view.visible = self._symmetry.visible = self._plot.visible = False
+        self._notes.say(_PATTERN_FORMATS)
+        self._symmetry.param.watch(self._read, "value")
+        design.on_change(self._follow)
+        look.param.watch(self._follow, "dark")
 
-    def _received(self, data: bytes, name: str) -> None:
-        def job() -> Iterator[Update]:
-            yield partial(self._accept, read_pattern(data, name), name)
+    def close(self) -> None:
+        super().close()
+        self._preview_lane.close()
 
-        self.lane.submit(job)
+    def _received(self) -> None:
+        file, self._file = self._file, None
+        self._symmetry.param.update(value="", visible=False)
+        self._file = file
+        self._read()
 
-    def _accept(self, pattern: Sampled, name: str) -> None:
-        self._design.part("element", "sampled").pattern = pattern
+    def _read(self, *_: Any) -> None:
+        if self._file:
+            self._lane.submit(partial(self._job, *self._file, self._symmetry.value or None))
+
+    def _job(self, data: bytes, name: str, symmetry: str | None) -> Iterator[Update]:
+        yield partial(self._accept, read_pattern_file(data, name, symmetry=symmetry))
+
+    def _accept(self, pattern: PatternFile) -> None:
         self._error.say("")
-        self._notes.say(f"{name}: {pattern}.")
+        self._settings.pattern = self._read_pattern = pattern
+
+    def _refuse(self, message: str) -> None:
+        self._symmetry.visible |= "--symmetry" in message
+        super()._refuse(message.partition(", as in --symmetry")[0].removesuffix(".") + ".")
+
+    def _follow(self, *_: Any) -> None:
+        self.view.visible = self._design.element == "sampled"
+        pattern, frequency = self._settings.pattern, getattr(self._design, "frequency", None)
+        state = pattern and (pattern, self._settings.grid(frequency), self._look.dark)
+        if state == self._drawn or not self.view.visible:
+            return
+        self._drawn, self._plot.visible = state, pattern is not None
+        if pattern is not self._read_pattern:
+            self._file, self._symmetry.visible = None, False
+        if state:
+            self._preview_lane.submit(partial(self._preview_job, *state))
+        else:
+            self._notes.say(_PATTERN_FORMATS)
+
+    def _preview_job(self, pattern: PatternFile, grid: Any, dark: bool) -> Iterator[Update]:
+        peak, stated = grid.peak, grid.stated_gain_dbi
+        about = f"{pattern.name}: {pattern.format}"
+        about += f", at {format_frequency(grid.frequency_hz)}" if grid.frequency_hz else ""
+        about += f" (of {len(pattern.grids)} frequencies)" * (len(pattern.grids) > 1)
+        level = "Estimated directivity" if pattern.is_estimate else "Directivity"
+        level += f" {fixed(peak.dbi, 2)} dBi at {direction(peak.theta_deg, peak.phi_deg)}"
+        level += "" if stated is None else f"; the file states {fixed(stated, 2)} dBi"
+        yield partial(self._notes.say, f"{about}.\n{level}.\n{' '.join(pattern.notes)}".strip())
+        probe = samples.Probe(Array([[0, 0, 0]], element=grid.element))
+        cuts, scale = samples.cuts(probe), Scale(peak.dbi - 30, peak.dbi)
+        yield partial(self._plot.show, plotly_figures.polar_cuts(cuts, probe.beam[0], scale, dark))

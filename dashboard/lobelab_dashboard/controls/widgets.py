@@ -7,6 +7,8 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from lobelab_dashboard.panes.plot_heading import PlotHeading
+
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 FILL: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
 DIVIDER = "1px solid var(--mui-palette-divider)"
@@ -34,10 +36,6 @@ class Message(pn.pane.HTML):
 
 def select(label: str, options: dict[str, Any], **params: Any) -> Any:
     return pmui.Select(label=label, options=options, size="small", sx=_FIELD, **params)
-
-
-def text_box(label: str, **params: Any) -> Any:
-    return pmui.TextInput(label=label, size="small", sx=_FIELD, **params)
 
 
 def switch(label: str, **params: Any) -> Any:
@@ -88,13 +86,12 @@ def progress_bar() -> Any:
 
 
 def card(name: str, title: str, body: Any, *tools: Any, grow: float = 1) -> Any:
-    """A titled frame that shares its row or column with others in proportion to `grow`."""
-    heading = pn.pane.HTML(
-        title,
-        styles={"font-size": "13px", "font-weight": "500", "white-space": "nowrap"},
-        align="center",
-        **WIDE,
-    )
+    """A titled frame that shares its row or column with others in proportion to `grow`.
+
+    If something in `body` has a method `still`, the heading offers to save that.
+    """
+    still = next((part.still for part in body.select() if hasattr(part, "still")), None)
+    heading = PlotHeading(name, still, title=title, height=26, **WIDE)
     head = pn.Row(heading, *tools, height=26, sizing_mode="stretch_width", margin=(4, 6, 0, 10))
     styles = {"flex": f"{grow} 1 0", "min-width": "0", "min-height": "0", "overflow": "hidden"}
     styles |= {"border": DIVIDER, "border-radius": "8px"}

@@ -5,8 +5,10 @@ from typing import Any
 
 import panel as pn
 
+from lobelab.study.settings import Settings
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.widgets import DIVIDER, FILL, WIDE, tabs
+from lobelab_dashboard.jobs import Lane
 
 
 def sidebar(form: Form, sections: Mapping[str, Sequence[str]], always: Sequence[str]) -> Any:
@@ -20,37 +22,48 @@ def sidebar(form: Form, sections: Mapping[str, Sequence[str]], always: Sequence[
 
 
 class Stage:
-    """A view is made when first opened, and then only hidden, so that it keeps its camera."""
+    """Shows the view that `settings.tab` names.
 
-    def __init__(
-        self, makers: Mapping[str, Callable[[], Any]], on_open: Callable[[], None]
-    ) -> None:
-        self._makers, self._on_open = makers, on_open
+    A view is made when first needed, and then only hidden, so that it keeps its camera.
+    """
+
+    def __init__(self, settings: Settings, makers: Mapping[str, Callable[[], Any]]) -> None:
+        self._settings, self._makers = settings, makers
         self.views: dict[str, Any] = {}
         self.view = pn.Column(**FILL)
-        self.tabs = tabs(makers, self._chosen, **WIDE | {"align": "center"})
-        self._show(next(iter(makers)))
+        keys = dict(settings.declared()["tab"].names)
+        self._keys = list(keys.values())
+        self.tabs = tabs(
+            keys, lambda title: setattr(settings, "tab", keys[title]), **WIDE | {"align": "center"}
+        )
+        settings.param.watch(self._show, "tab")
+        self._show()
 
     @property
     def current(self) -> Any:
-        return self.views[self.name]
+        return self.made(self._settings.tab)
 
-    def open(self, name: str) -> None:
-        self.tabs.active = list(self._makers).index(name)
+    def made(self, key: str) -> Any:
+        if key not in self.views:
+            self.views[key] = self._makers[key]()
+            self.views[key].view.visible = key == self._settings.tab
+            self.view.append(self.views[key].view)
+        return self.views[key]
 
     def close(self) -> None:
         for view in self.views.values():
             if hasattr(view, "lane"):
                 view.lane.close()
 
-    def _chosen(self, name: str) -> None:
-        self._show(name)
-        self._on_open()
+    def _show(self, *_: Any) -> None:
+        current = self.current
+        self.tabs.active = self._keys.index(self._settings.tab)
+        for view in self.views.values():
+            view.view.visible = view is current
 
-    def _show(self, name: str) -> None:
-        if name not in self.views:
-            self.views[name] = self._makers[name]()
-            self.view.append(self.views[name].view)
-        for other, view in self.views.items():
-            view.view.visible = other == name
-        self.name = name
+
+def drawn(view: Any, scene: Any, settings: Settings, lane: Lane) -> Any:
+    """The `view`'s layout once it has drawn `scene`, for a report."""
+    for update in view.draw(scene, settings, lane):
+        update()
+    return view.view

@@ -1,16 +1,16 @@
 """Designs that are kept for comparison."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 from lobelab.study.comparison import differences
+from lobelab.study.sections import PIN_NAMES
 from lobelab_dashboard.controls.widgets import Message, button
 from lobelab_dashboard.panes.live_html import LiveHTML
 from lobelab_dashboard.plots.style import DESIGN_COLORS, swatch
 
-LETTERS = "ABCD"
 _HINT = "<p>Press <b>Pin this design</b>, then change a setting, to see both side by side.</p>"
 TABLE_STYLE = """
 :host { overflow: auto; }
@@ -18,6 +18,7 @@ table { border-collapse: collapse; font-size: 13px; width: 100%; }
 th, td { text-align: left; padding: 1px 10px; border-top: 1px solid var(--mui-palette-divider); }
 th { font-weight: 400; opacity: .75; white-space: nowrap; }
 thead td { font-weight: 500; white-space: nowrap; }
+table.designs { table-layout: fixed; }  /* So that buttons hold still as the figures change. */
 tr.setting { background: rgba(128, 128, 128, .09); }
 button {
   font: inherit; font-size: 12px; color: var(--mui-palette-primary-main);
@@ -37,7 +38,7 @@ class Entry:
 
     @property
     def color(self) -> str:
-        return DESIGN_COLORS[LETTERS.find(self.name) + 1]
+        return DESIGN_COLORS[PIN_NAMES.find(self.name) + 1]
 
 
 class Pins:
@@ -54,8 +55,22 @@ class Pins:
         self.button = button("Pin this design", lambda: self.add(shown()))
         self.error = Message(margin=(0, 6))
 
+    @classmethod
+    def of(cls, designs: Mapping[str, Any]) -> "Pins":
+        """Pins that nothing follows, for a report."""
+        pins = cls(lambda: None, lambda _: None, lambda: None)
+        pins.replace(designs)
+        return pins
+
+    @property
+    def designs(self) -> dict[str, Any]:
+        return {entry.name: entry.design for entry in self.entries}
+
+    def replace(self, designs: Mapping[str, Any]) -> None:
+        self._set(*(Entry(name, design) for name, design in designs.items()))
+
     def add(self, design: Any, from_example: bool = False) -> None:
-        free = sorted(set(LETTERS) - {entry.name for entry in self.entries})
+        free = sorted(set(PIN_NAMES) - {entry.name for entry in self.entries})
         if not free:
             self.error.say("Four designs are pinned already. Remove one under Compare.")
         elif design is not None:
@@ -121,5 +136,6 @@ def comparison_table(entries: list[Entry], figures: list[dict[str, str]]) -> str
     rows = [_row(label, settings.pop(label), "setting") for label in chief]
     rows += [_row(label, [each.get(label, "–") for each in figures]) for label in labels]
     rows += [_row(label, texts, "setting") for label, texts in settings.items()]
+    hint = _HINT * (len(entries) == 1)
     head = f"<thead><tr><td></td>{''.join(map(heading, entries))}</tr></thead>"
-    return f"<table>{head}<tbody>{''.join(rows)}</tbody></table>" + _HINT * (len(entries) == 1)
+    return f'<table class="designs">{head}<tbody>{"".join(rows)}</tbody></table>' + hint

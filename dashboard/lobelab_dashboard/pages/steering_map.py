@@ -3,32 +3,23 @@
 from collections.abc import Callable
 from functools import partial
 
-from lobelab.study.settings import Choice, Quantity, Settings, Switch
+from lobelab.study.view_settings import PatternLook
 from lobelab_dashboard.controls.inputs import segments_for
 from lobelab_dashboard.controls.widgets import card
 from lobelab_dashboard.jobs import Update
 from lobelab_dashboard.panes.streamed import Streamed
-from lobelab_dashboard.plots import holoviews_figures, samples
+from lobelab_dashboard.plots import holoviews_figures, samples, stills
 from lobelab_dashboard.plots.style import Scale
-
-
-class LookSettings(Settings):
-    """How patterns are plotted, on any page."""
-
-    range_db = Quantity(
-        40, "Plot range", "How far below the peak.", bounds=(3, 150), slider=(10, 80, 1), unit="dB"
-    )
-    span = Choice({"all": "Full", "beam": "Beam"}, "Span", "Of the Cartesian cuts.")
-    projection = Choice({"angles": "θ–φ", "uv": "u–v"}, "Projection", "Of the map.")
-    dark = Switch(False, "Dark", "Follows the page's theme.")
 
 
 class SteeringMap:
     def __init__(
-        self, name: str, settings: LookSettings, steer: Callable[[float, float], None]
+        self, name: str, settings: PatternLook, steer: Callable[[float, float], None]
     ) -> None:
         self._steer, self._shown = steer, ("angles", True)
-        self._plot = Streamed(partial(holoviews_figures.pattern_map, on_click=self._clicked))
+        self._plot = Streamed(
+            partial(holoviews_figures.pattern_map, on_click=self._clicked), stills.of_map
+        )
         chooser = segments_for(settings, "projection")
         self.view = card(name, "Map: click to steer", self._plot.view, chooser)
 

@@ -7,7 +7,6 @@ export function render({model, el}) {
   const head = table.createTHead().insertRow()
   const body = table.createTBody()
   el.append(table)
-  const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
   const rowOf = (cell) => model.page.first + cell.closest("tr").sectionRowIndex
 
   function addRow(columns) {

@@ -1,11 +1,12 @@
 """One page of a table whose cells can be typed in and pasted over."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import param
 from panel.custom import JSComponent
+
+from lobelab_dashboard.panes.scripts import script
 
 _STYLE = """
 :host { overflow: auto; }
@@ -33,7 +34,7 @@ class CellTable(JSComponent):
 
     page = param.Dict(default={}, doc="columns, rows of text, and the number of the first row.")
 
-    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    _esm = script("dom", "cell_table")
     _stylesheets = [_STYLE]  # noqa: RUF012
 
     def __init__(self, on_edit: Callable[..., None], **params: Any) -> None:

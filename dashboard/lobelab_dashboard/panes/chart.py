@@ -8,6 +8,7 @@ from lobelab_dashboard.jobs import Update
 from lobelab_dashboard.panes.live_html import LiveHTML
 from lobelab_dashboard.panes.streamed import Streamed
 from lobelab_dashboard.plots.charts import Axis, Band, Curve, chart
+from lobelab_dashboard.plots.stills import of_chart
 from lobelab_dashboard.plots.style import swatch
 
 _STYLE = """
@@ -18,7 +19,7 @@ _STYLE = """
 
 class Chart:
     def __init__(self, *, log: bool = False, log_x: bool = False, legend: bool = True) -> None:
-        self._logs, self._plot = (log_x, log), Streamed(chart)
+        self._logs, self._plot = (log_x, log), Streamed(chart, of_chart)
         self._legend = LiveHTML(stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(0, 10))
         parts = [self._legend] * legend + [self._plot.view]
         self.view = pn.Column(*parts, sizing_mode="stretch_both", margin=0)

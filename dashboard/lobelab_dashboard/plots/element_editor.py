@@ -9,6 +9,7 @@ from bokeh.plotting import figure
 
 from lobelab.geometry import Floats
 from lobelab_dashboard.plots.holoviews_figures import keep_square
+from lobelab_dashboard.plots.stills import Still, of_points
 from lobelab_dashboard.plots.style import DESIGN_COLORS, MARK
 
 _NEW = -1
@@ -49,7 +50,11 @@ class ElementEditor:
         plot.axis.axis_label_text_font_style = "normal"
         keep_square(plot)
         self._source.on_change("data", self._edited)
-        self._labels: object = None
+        self._labels: tuple[str, str] | None = None
+
+    def still(self) -> Still | None:
+        points = np.column_stack([self._source.data["a"], self._source.data["b"]])
+        return of_points(points, self._labels) if self._labels else None
 
     def show(self, points: Floats, labels: tuple[str, str]) -> None:
         """The view is fitted anew only if it has to be, so that it holds still during editing."""

@@ -12,6 +12,9 @@ from lobelab.grating import GratingDiagram
 from lobelab_dashboard.plots.samples import Cut
 from lobelab_dashboard.plots.style import CLEAR, CUT_COLORS, CUT_NAMES, DESIGN_COLORS, MARK, Scale
 
+hv.extension("bokeh")
+hv.renderer("bokeh").webgl = False  # A canvas draws these few points faster.
+
 FRAME = {
     "responsive": True,
     "fontsize": {"labels": "11px", "ticks": "11px", "legend": "11px"},

@@ -1,16 +1,18 @@
 """The 3-D and polar figures, as Plotly's plain dictionaries."""
 
+from functools import partial
 from typing import Any
 
 import colorcet
 import numpy as np
 
 from lobelab import Array
-from lobelab.geometry import Floats, unit_vectors
+from lobelab.geometry import Floats, angles_deg, unit_vectors
 from lobelab_dashboard.plots.samples import Cut, Surface
 from lobelab_dashboard.plots.style import CLEAR, CUT_COLORS, CUT_NAMES, FONT, GRID, MARK, Scale, ink
 
 Figure = dict[str, Any]
+"""`data` and `layout`, and for saving, `columns`: a function that gives the numbers by label."""
 MAX_MARKERS = 20_000
 _CYCLIC = [[step / 32, colorcet.CET_C7[8 * step % 256]] for step in range(33)]
 
@@ -19,7 +21,7 @@ def _small(values: Floats) -> np.ndarray:
     return np.ascontiguousarray(values, dtype=np.float32)
 
 
-def _layout(dark: bool, **more: Any) -> dict[str, Any]:
+def base_layout(dark: bool, **more: Any) -> dict[str, Any]:
     return {
         "template": {},
         "autosize": True,
@@ -36,11 +38,11 @@ def blank(dark: bool) -> Figure:
     hidden = {"visible": False}
     return {
         "data": [],
-        "layout": _layout(dark, plot_bgcolor=CLEAR, xaxis=hidden, yaxis=hidden, scene={}),
+        "layout": base_layout(dark, plot_bgcolor=CLEAR, xaxis=hidden, yaxis=hidden, scene={}),
     }
 
 
-def _colorbar(title: str, **more: Any) -> dict[str, Any]:
+def colorbar(title: str, **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": title},
         "thickness": 10,
@@ -66,6 +68,7 @@ def pattern_3d(
     radius = np.maximum(surface.levels - scale.floor, 0) / (scale.top - scale.floor)
     points = surface.directions * radius[..., None]
     levels, scale = paint or (surface.levels, scale)
+    columns = partial(_on_the_sphere, surface.directions, scale.heading, levels)
     levels = np.fmax(levels, scale.floor)
     body = {
         "type": "surface",
@@ -74,7 +77,7 @@ def pattern_3d(
         "cmin": scale.floor,
         "cmax": scale.top,
         "colorscale": "Viridis",
-        "colorbar": _colorbar(scale.unit),
+        "colorbar": colorbar(scale.unit),
         "hovertemplate": "%{surfacecolor:.1f} " + scale.unit + "<extra></extra>",
         "lighting": {"ambient": 0.8, "diffuse": 0.45, "specular": 0.05},
         "contours": {name: {"highlight": False} for name in "xyz"},
@@ -112,7 +115,27 @@ def pattern_3d(
         "aspectmode": "cube",
         "camera": {"eye": {"x": 1.12, "y": -0.48, "z": 0.53}, "center": {"x": 0, "y": 0, "z": 0.0}},
     }
-    return {"data": [body, axes, ray, needle], "layout": _layout(dark, scene=scene)}
+    layout = base_layout(dark, scene=scene)
+    return {"data": [body, axes, ray, needle], "layout": layout, "columns": columns}
+
+
+def _on_the_sphere(directions: Floats, label: str, levels: Floats) -> dict[str, np.ndarray]:
+    theta, phi = angles_deg(directions)
+    return {"θ (°)": theta, "φ (°)": phi, label: levels}
+
+
+def _of_elements(array: Array, unit: str, per_wavelength: float) -> dict[str, np.ndarray]:
+    points = array.positions.T * per_wavelength
+    weights = {"Amplitude": np.abs(array.weights), "Phase (°)": np.angle(array.weights, deg=True)}
+    return {f"{axis} ({unit})": row for axis, row in zip("xyz", points, strict=True)} | weights
+
+
+def _of_cuts(cuts: tuple[Cut, Cut], label: str) -> dict[str, np.ndarray]:
+    return {
+        "series": np.repeat(CUT_NAMES, [len(cut.levels) for cut in cuts]),
+        "Angle from the beam (°)": np.concatenate([cut.offsets_deg for cut in cuts]),
+        label: np.concatenate([cut.levels for cut in cuts]),
+    }
 
 
 def elements_3d(
@@ -130,11 +153,11 @@ def elements_3d(
             "cmin": -180,
             "cmax": 180,
             "colorscale": _CYCLIC,
-            "colorbar": _colorbar("deg", **ticks),
+            "colorbar": colorbar("deg", **ticks),
         }
         values, suffix = np.angle(weights, deg=True), "°"
     else:
-        color = {"cmin": 0, "cmax": 1, "colorscale": "Viridis", "colorbar": _colorbar("of max")}
+        color = {"cmin": 0, "cmax": 1, "colorscale": "Viridis", "colorbar": colorbar("of max")}
         values, suffix = np.abs(weights) / np.abs(array.weights).max(), ""
     markers = {
         "type": "scatter3d",
@@ -181,7 +204,8 @@ def elements_3d(
             "center": {"x": 0, "y": -0.08, "z": -0.15},
         },
     }
-    return {"data": traces, "layout": _layout(dark, scene=scene)}
+    columns = partial(_of_elements, array, unit, per_wavelength)
+    return {"data": traces, "layout": base_layout(dark, scene=scene), "columns": columns}
 
 
 def _off_markers(points: Floats, size: float) -> dict[str, Any]:
@@ -248,10 +272,11 @@ def polar_cuts(cuts: tuple[Cut, Cut], beam_theta: float, scale: Scale, dark: boo
     }
     legend = {"orientation": "h", "x": 0.5, "xanchor": "center", "y": -0.08, "bgcolor": CLEAR}
     margin = {"l": 38, "r": 34, "t": 22, "b": 22}
-    layout = _layout(
+    layout = base_layout(
         dark, polar=polar, showlegend=True, legend=legend, margin=margin, dragmode=False
     )
     return {
         "data": traces[::-1],
         "layout": layout | {"legend": legend | {"traceorder": "reversed"}},
+        "columns": partial(_of_cuts, cuts, scale.heading),
     }

@@ -7,6 +7,7 @@ ACCENT = "#2563c9"
 CUT_COLORS = ("#3b82f6", "#e8790c")
 CUT_NAMES = ("along θ", "along φ")
 DESIGN_COLORS = ("#3b82f6", "#e8790c", "#16a34a", "#c03ad1", "#8a929c")
+RUN_COLORS = (*DESIGN_COLORS[:4], "#0d9488", "#ef4444", "#a16207", "#6366f1")
 MARK = "#ef4444"
 GRID = "rgba(128,128,128,0.28)"
 CLEAR = "rgba(0,0,0,0)"
@@ -25,6 +26,10 @@ class Scale:
     top: float
     label: str = "Directivity"
     unit: str = "dBi"
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})"
 
 
 def swatch(color: str, text: str, mark: str = "━", opacity: float = 1) -> str:

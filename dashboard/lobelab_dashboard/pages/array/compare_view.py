@@ -7,10 +7,11 @@ import panel as pn
 
 from lobelab.geometry import wavelength_m
 from lobelab.study.readouts import further_readouts, good_digits, readouts
+from lobelab.study.view_settings import ArrayLook
 from lobelab_dashboard.controls.inputs import segments_for
 from lobelab_dashboard.controls.widgets import FILL, band, card
 from lobelab_dashboard.jobs import Lane, Update
-from lobelab_dashboard.pages.array.scene import PlotSettings, Scene
+from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.pins import Entry, Pins, comparison_table
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.plots import samples
@@ -18,7 +19,7 @@ from lobelab_dashboard.plots.charts import Curve
 
 
 class CompareView:
-    def __init__(self, settings: PlotSettings, pins: Pins) -> None:
+    def __init__(self, settings: ArrayLook, pins: Pins) -> None:
         self._pins, self._table = pins, pins.table_pane()
         self._scenes: dict[Entry, Scene] = {}
         self._cuts = Chart(legend=False), Chart(legend=False)
@@ -35,14 +36,14 @@ class CompareView:
             **FILL,
         )
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: ArrayLook, lane: Lane) -> Iterator[Update]:
         entries = self._pins.with_current(scene.design)
         self._scenes = {pin: self._scenes.get(pin) or _scene(pin) for pin in entries[1:]}
         scenes = [scene, *self._scenes.values()]
         scale = scene.scale(settings, max(each.top_dbi for each in scenes))
         span = max(each.span_deg(settings) for each in scenes)
         across = "Angle from the beam (°)", -span, span
-        up = f"{scale.label} ({scale.unit})", scale.floor, scale.top + 2
+        up = scale.heading, scale.floor, scale.top + 2
         cuts = [samples.cuts(each.probe(settings.quantity)) for each in scenes]
         for plane, chart in enumerate(self._cuts):
             lines = [

@@ -12,9 +12,10 @@ from lobelab import InputError
 from lobelab.geometry import Floats
 from lobelab.study.array_design import ArrayDesign
 from lobelab.study.element_table import COLUMNS, ElementTable
+from lobelab.study.view_settings import ArrayLook
 from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, button, card, segments
 from lobelab_dashboard.jobs import Lane, Schedule, Update
-from lobelab_dashboard.pages.array.scene import PlotSettings, Scene
+from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.panes.cell_table import CellTable
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.panes.paste_box import PasteBox
@@ -57,6 +58,7 @@ class EditView:
         how = Message("notes", margin=(0, 10))
         how.say(_HOW)
         plane = pn.Column(how, pn.pane.Bokeh(self._editor.figure, **FILL), **FILL)
+        plane.still = self._editor.still
         beside = pn.Column(
             card("table", "Elements", self._cells, *self._pages, grow=1.3),
             card("edit-pattern", "3-D pattern", self._pattern),
@@ -76,7 +78,7 @@ class EditView:
             **FILL,
         )
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: ArrayLook, lane: Lane) -> Iterator[Update]:
         surface = scene.pattern_3d(settings, fine=False)
         table, why = None, ""
         try:

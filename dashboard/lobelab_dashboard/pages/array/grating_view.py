@@ -8,13 +8,15 @@ import panel as pn
 from lobelab import InputError
 from lobelab.grating import grating_diagram
 from lobelab.study.readouts import grating_words
+from lobelab.study.view_settings import ArrayLook
 from lobelab_dashboard.controls.widgets import FILL, Message, band, card
 from lobelab_dashboard.jobs import Lane, Update
-from lobelab_dashboard.pages.array.scene import PlotSettings, Scene
+from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.steering_map import SteeringMap
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.panes.streamed import Streamed
 from lobelab_dashboard.plots.holoviews_figures import grating_lobes
+from lobelab_dashboard.plots.stills import of_grating
 
 _KEY = (
     "The circle is visible space, in direction cosines along the array. "
@@ -23,8 +25,11 @@ _KEY = (
 
 
 class GratingView:
-    def __init__(self, settings: PlotSettings, steer: Callable[[float, float], None]) -> None:
-        self._diagram, self._words = Streamed(grating_lobes), Message("notes", margin=(2, 10))
+    def __init__(self, settings: ArrayLook, steer: Callable[[float, float], None]) -> None:
+        self._diagram, self._words = (
+            Streamed(grating_lobes, of_grating),
+            Message("notes", margin=(2, 10)),
+        )
         self._pattern, self._map = LivePlotly(**FILL), SteeringMap("grating-map", settings, steer)
         self._holder = pn.Column(self._diagram.view, **FILL)  # HoloViews' pane fails to hide.
         body = pn.Column(self._words, self._holder, **FILL)
@@ -37,7 +42,7 @@ class GratingView:
         diagram = card("grating", "Grating-lobe diagram", body, grow=1.15)
         self.view: Any = pn.Column(band(diagram, beside, least=480), **FILL)
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: ArrayLook, lane: Lane) -> Iterator[Update]:
         try:
             diagram = grating_diagram(scene.array)
             words = f"{grating_words(diagram)}\n{_KEY}"

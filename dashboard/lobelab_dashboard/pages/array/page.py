@@ -14,21 +14,26 @@ from lobelab.geometry import unit_vectors, wavelength_m
 from lobelab.grating import grating_diagram
 from lobelab.study import readouts as words
 from lobelab.study.array_design import ArrayDesign
+from lobelab.study.design_sweep import SweepSettings
 from lobelab.study.examples import EXAMPLES
 from lobelab.study.readouts import Readout
+from lobelab.study.results import Result
+from lobelab.study.sections import PIN_NAMES, Section
+from lobelab.study.view_settings import QUANTITIES, ArrayLook
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import LayoutUpload, PatternUpload
 from lobelab_dashboard.controls.widgets import FILL, WIDE
+from lobelab_dashboard.exports import Shown
 from lobelab_dashboard.jobs import Lane, Schedule, Update
 from lobelab_dashboard.pages.array.compare_view import CompareView
 from lobelab_dashboard.pages.array.edit_view import EditView
 from lobelab_dashboard.pages.array.grating_view import GratingView
 from lobelab_dashboard.pages.array.pattern_view import PatternView
-from lobelab_dashboard.pages.array.scene import QUANTITIES, PlotSettings, Scene, View
+from lobelab_dashboard.pages.array.scene import Scene, View
 from lobelab_dashboard.pages.array.sweep_view import SweepView
-from lobelab_dashboard.pages.frame import Stage, sidebar
-from lobelab_dashboard.pages.pins import LETTERS, Pins
+from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
+from lobelab_dashboard.pages.pins import Pins
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
 from lobelab_dashboard.plots.plotly_figures import MAX_MARKERS
 
@@ -54,32 +59,36 @@ class ArrayPage:
     """The directivity has a lane of its own, so it never waits for the lobe search or a plot."""
 
     def __init__(self, schedule: Schedule) -> None:
-        self.design, self.plot_settings = ArrayDesign(), PlotSettings()
+        self.design, self.plot_settings = ArrayDesign(), ArrayLook()
         self.design.keep_consistent()
         self._numbers, self._pictures = Lane(schedule, self._fail), Lane(schedule, self._fail)
         self._built: _Built | None = None
         self._failure = ""
         self._pins = Pins(
             lambda: self._built and self._built.design,
-            lambda pinned: self.design.restore(pinned.values()),
+            self.design.restore,
             self._redraw,
         )
         self._bar = ReadoutBar(words.LABELS)
-        self._uploads = LayoutUpload(self.design, schedule), PatternUpload(self.design, schedule)
+        self._uploads = (
+            LayoutUpload(self.design, schedule),
+            PatternUpload(self.design, self.plot_settings, schedule),
+        )
         makers: dict[str, Callable[[], View]] = {
-            "Pattern": partial(PatternView, self.plot_settings, self._steer),
-            "Sweep": partial(SweepView, self.design, self._pins, schedule),
-            "Compare": partial(CompareView, self.plot_settings, self._pins),
-            "Grating lobes": partial(GratingView, self.plot_settings, self._steer),
-            "Edit": partial(EditView, self.design, schedule),
+            "pattern": partial(PatternView, self.plot_settings, self._steer),
+            "sweep": partial(SweepView, self.design, self._pins, schedule),
+            "compare": partial(CompareView, self.plot_settings, self._pins),
+            "grating": partial(GratingView, self.plot_settings, self._steer),
+            "edit": partial(EditView, self.design, schedule),
         }
-        self._stage = Stage(makers, self._opened)
+        self._stage = Stage(self.plot_settings, makers)
         self._form = Form(
             self.design, {"layout": self._uploads[0].view, "element": self._uploads[1].view}
         )
         self.sidebar = sidebar(self._form, self.design.sections, self.design.beam)
         self.header, self.main = self._header(), self._main()
         self.design.on_change(self.compute)
+        self.plot_settings.param.watch(self._opened, "tab")
         self.plot_settings.on_change(self._redraw)
 
     def _header(self) -> Any:
@@ -90,7 +99,7 @@ class ArrayPage:
             size="small",
             sx={"color": "#fff", "textTransform": "none", "fontSize": 14},
             stylesheets=[_MENU_STYLE],
-            margin=(0, 20),
+            margin=(0, 4),
             align="center",
         )
         menu.on_click(self._load_example)
@@ -106,18 +115,32 @@ class ArrayPage:
 
     def close(self) -> None:
         self._stage.close()
-        for lane in (self._numbers, self._pictures, *(upload.lane for upload in self._uploads)):
-            lane.close()
+        for part in (self._numbers, self._pictures, *self._uploads):
+            part.close()
 
-    def shown(self) -> Array:
+    def shown(self) -> Shown:
         if self._built is None:
             raise InputError("The Array page has no array yet.")
-        return self._built.array
+        design, array = self._built.design, self._built.array
+        return Shown(array, design.frequency, partial(design.as_table, array))
 
-    def _opened(self) -> None:
+    def section(self) -> Section:
+        sweep = getattr(self._stage.views.get("sweep"), "settings", None)
+        tools = {"sweep": sweep} if sweep else {}
+        return Section(
+            self.design.snapshot(), self.plot_settings.snapshot(), tools, self._pins.designs
+        )
+
+    def restore(self, section: Section) -> None:
+        self.design.restore(section.design)
+        self._pins.replace(section.pins)
+        if "sweep" in section.tools or "sweep" in self._stage.views:
+            self._stage.made("sweep").take(section.tools.get("sweep"))
+        self.plot_settings.restore(section.view)
+
+    def _opened(self, event: Any) -> None:
         for control in self._plot_controls:
-            control.visible = self._stage.name != "Sweep"
-        self._redraw()
+            control.visible = event.new != "sweep"
 
     def compute(self, *_: Any) -> None:
         self._numbers.submit(partial(self._directivity_job, self.design.snapshot()))
@@ -148,7 +171,7 @@ class ArrayPage:
                 partial(self._pictures_job, self._built, self._stage.current, settings)
             )
 
-    def _pictures_job(self, built: _Built, view: View, settings: PlotSettings) -> Iterator[Update]:
+    def _pictures_job(self, built: _Built, view: View, settings: ArrayLook) -> Iterator[Update]:
         scene = Scene(
             built.design, built.array, built.unit, built.array.metrics(built.design.observed)
         )
@@ -175,23 +198,34 @@ class ArrayPage:
     def _load_example(self, item: Any) -> None:
         example = next(example for example in EXAMPLES if example.title == item["label"])
         design, *pinned = example.designs()
-        self.design.restore(
-            {name: getattr(design, name) for name in design.declared()} | design.values()
-        )
+        self.design.restore(design)
         for entry in self._pins.entries:
             if entry.from_example:
                 self._pins.remove(entry.name)
-        fits = len(self._pins.entries) + len(pinned) <= len(LETTERS)
+        fits = len(self._pins.entries) + len(pinned) <= len(PIN_NAMES)
         for other in pinned if fits else ():
             self._pins.add(other, from_example=True)
         cramped = f"This example needs {len(pinned)} of the four pins. Remove some under Compare."
         self._pins.error.say("" if fits else cramped)
-        self._stage.open(example.view)
         if example.sweep:
-            self._stage.views["Sweep"].start(*example.sweep)
+            sweep = dict(zip(("setting", "start", "stop", "points"), example.sweep, strict=True))
+            self._stage.made("sweep").take(SweepSettings(**sweep))
+        self.plot_settings.apply({"tab": example.view})
 
 
-def _further(scene: Scene, settings: PlotSettings) -> list[Readout]:
+def for_report(section: Section, result: Result, lane: Lane) -> Iterator[Any]:
+    look, pins, made = section.view, Pins.of(section.pins), result.made
+    scene = Scene(section.design, made["array"], made["unit"], made["metrics"])
+    yield drawn(PatternView(look, lambda *_: None), scene, look, lane)
+    if section.pins:
+        yield drawn(CompareView(look, pins), scene, look, lane)
+    if "sweep" in made:
+        sweep = SweepView(section.design, pins, lambda update: update())
+        sweep.show(made["sweep"])
+        yield sweep.view
+
+
+def _further(scene: Scene, settings: ArrayLook) -> list[Readout]:
     array = scene.array
     found = words.further_readouts(scene.metrics, wavelength_m(scene.design.frequency))
     if not array.element._is_scalar or settings.quantity != "total":
@@ -220,7 +254,7 @@ def _status(scene: Scene) -> str:
 
 def _warnings(scene: Scene) -> list[str]:
     metrics = scene.metrics
-    warnings = [scene.array._precision_note or ""]
+    warnings = [scene.array._precision_note or "", *scene.design.cautions()]
     if not scene.array._fields(unit_vectors(*scene.observed)[None]).any():
         warnings.append("The elements radiate nothing in the observed direction.")
     if not metrics.searched:

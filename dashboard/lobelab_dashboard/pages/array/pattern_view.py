@@ -7,20 +7,21 @@ from typing import Any
 import panel as pn
 
 from lobelab.geometry import wavelengths_per_unit
+from lobelab.study.view_settings import ArrayLook
 from lobelab_dashboard.controls.inputs import segments_for
 from lobelab_dashboard.controls.widgets import FILL, band, card
 from lobelab_dashboard.jobs import REST_SECONDS, Lane, Update
-from lobelab_dashboard.pages.array.scene import PlotSettings, Scene
+from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.steering_map import SteeringMap
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.panes.streamed import Streamed
-from lobelab_dashboard.plots import holoviews_figures, plotly_figures, samples
+from lobelab_dashboard.plots import holoviews_figures, plotly_figures, samples, stills
 
 
 class PatternView:
-    def __init__(self, settings: PlotSettings, steer: Callable[[float, float], None]) -> None:
+    def __init__(self, settings: ArrayLook, steer: Callable[[float, float], None]) -> None:
         self._pattern, self._elements, self._polar = (LivePlotly(**FILL) for _ in range(3))
-        self._cuts = Streamed(holoviews_figures.cartesian_cuts)
+        self._cuts = Streamed(holoviews_figures.cartesian_cuts, stills.of_cuts)
         self._map = SteeringMap("map", settings, steer)
         upper = band(
             card("pattern", "3-D pattern", self._pattern, grow=1.2),
@@ -40,7 +41,7 @@ class PatternView:
         )
         self.view: Any = pn.Column(upper, band(cuts, self._map.view), **FILL)
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: ArrayLook, lane: Lane) -> Iterator[Update]:
         """Coarse at once, and fine when the settings come to rest."""
         yield _together(self._sphere(scene, settings, fine=False) + self._others(scene, settings))
         self._pattern.wait_until_drawn()
@@ -50,11 +51,11 @@ class PatternView:
                 yield _together(updates)
                 self._pattern.wait_until_drawn()
 
-    def _sphere(self, scene: Scene, settings: PlotSettings, fine: bool) -> list[Update]:
+    def _sphere(self, scene: Scene, settings: ArrayLook, fine: bool) -> list[Update]:
         surface = partial(self._pattern.show, scene.pattern_3d(settings, fine))
         return [surface, scene.map_update(self._map, settings, fine)]
 
-    def _others(self, scene: Scene, settings: PlotSettings) -> list[Update]:
+    def _others(self, scene: Scene, settings: ArrayLook) -> list[Update]:
         array, scale, dark = scene.array, scene.scale(settings), settings.dark
         cuts = samples.cuts(scene.probe(settings.quantity))
         size = 1 / wavelengths_per_unit(scene.unit, scene.design.frequency)

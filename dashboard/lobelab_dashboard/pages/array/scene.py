@@ -8,27 +8,11 @@ import numpy as np
 
 from lobelab import Array, Metrics
 from lobelab.study.array_design import ArrayDesign
-from lobelab.study.settings import Choice
+from lobelab.study.view_settings import QUANTITIES, ArrayLook
 from lobelab_dashboard.jobs import Lane, Update
-from lobelab_dashboard.pages.steering_map import LookSettings, SteeringMap
+from lobelab_dashboard.pages.steering_map import SteeringMap
 from lobelab_dashboard.plots import plotly_figures, samples
 from lobelab_dashboard.plots.style import Scale
-
-QUANTITIES = {
-    "total": "Total",
-    "theta": "θ component",
-    "phi": "φ component",
-    "co": "Co-polar",
-    "cross": "Cross-polar",
-    "rhcp": "Right circular",
-    "lhcp": "Left circular",
-    "axial": "Axial ratio",
-}
-
-
-class PlotSettings(LookSettings):
-    quantity = Choice(QUANTITIES, "Plot", "Co- and cross-polar are by Ludwig's third definition.")
-    color_by = Choice({"phase": "Phase", "amplitude": "Amplitude"}, "Color", "Of the elements.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +45,7 @@ class Scene:
             quantity = "x" if (x >= y - 1e-6) == (quantity == "co") else "y"
         return samples.Probe(self.array, quantity)
 
-    def scale(self, settings: PlotSettings, top: float | None = None) -> Scale:
+    def scale(self, settings: ArrayLook, top: float | None = None) -> Scale:
         """Components share the total's scale, so that they can be compared."""
         if settings.quantity == "axial":
             return Scale(0, samples.WORST_AXIAL_DB, "Axial ratio", "dB")
@@ -69,15 +53,15 @@ class Scene:
         label = "Directivity" if settings.quantity == "total" else QUANTITIES[settings.quantity]
         return Scale(top - settings.range_db, top, label)
 
-    def span_deg(self, settings: PlotSettings) -> float:
+    def span_deg(self, settings: ArrayLook) -> float:
         widest = max((width for width in self.metrics.beamwidths_deg if width), default=180)
         return min(180, 5 * widest) if settings.span == "beam" else 180
 
-    def map_update(self, plot: SteeringMap, settings: PlotSettings, fine: bool) -> Update:
+    def map_update(self, plot: SteeringMap, settings: ArrayLook, fine: bool) -> Update:
         probe, scale = self.probe(settings.quantity), self.scale(settings)
         return plot.update(probe, settings.projection, scale, self.observed, fine)
 
-    def pattern_3d(self, settings: PlotSettings, fine: bool) -> plotly_figures.Figure:
+    def pattern_3d(self, settings: ArrayLook, fine: bool) -> plotly_figures.Figure:
         """The axial ratio is painted on the total pattern."""
         probe, scale, paint = self.probe(settings.quantity), self.scale(settings), None
         if settings.quantity == "axial":
@@ -92,5 +76,5 @@ class Scene:
 class View(Protocol):
     view: Any
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: ArrayLook, lane: Lane) -> Iterator[Update]:
         """Runs on `lane`, and yields what is to be done on the event loop."""

@@ -14,15 +14,19 @@ from lobelab.optimize import Problem
 from lobelab.study import optimization_figures as words
 from lobelab.study.optimization_design import OptimizationDesign
 from lobelab.study.readouts import Readout, fixed, readouts
+from lobelab.study.results import Result
+from lobelab.study.runs import MOST_RUNS, Run, references
+from lobelab.study.sections import Section
 from lobelab.study.settings import Settings
+from lobelab.study.view_settings import OptimizerLook
 from lobelab_dashboard.controls.form import Form
+from lobelab_dashboard.controls.uploads import PatternUpload
 from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar
 from lobelab_dashboard.jobs import Lane, Schedule, Update
-from lobelab_dashboard.pages.frame import Stage, sidebar
+from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.optimizer.rates_view import RatesView
 from lobelab_dashboard.pages.optimizer.regular_view import RegularView
-from lobelab_dashboard.pages.optimizer.run_view import PlotSettings, RunView, Scene
-from lobelab_dashboard.pages.optimizer.runs import MOST_RUNS, Run, references
+from lobelab_dashboard.pages.optimizer.run_view import RunView, Scene
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
 
 _SHOW_EVERY_SECONDS = 0.4
@@ -37,24 +41,28 @@ class OptimizerPage:
         fetch: Callable[[], Array],
         send: Callable[[Array, Settings], None],
     ) -> None:
-        self.design, self.plot_settings = OptimizationDesign.of_the_thesis(), PlotSettings()
+        self.design, self.plot_settings = OptimizationDesign.of_the_thesis(), OptimizerLook()
         self._search, self._pictures = Lane(schedule, self._fail), Lane(schedule, self._fail)
         self._fetch, self._send = fetch, send
         self._problem: Problem = self.design.problem()
         self._runs: tuple[Run, ...] = ()
         self._shown: Run | None = None
         self._running, self._trouble = False, ""
-        self._bar, self._form = ReadoutBar(words.LABELS), Form(self.design)
+        self._bar, self._upload = (
+            ReadoutBar(words.LABELS),
+            PatternUpload(self.design, self.plot_settings, schedule),
+        )
+        self._form = Form(self.design, {"element": self._upload.view})
         self.header, self.sidebar = (
             None,
             sidebar(self._form, self.design.sections, self.design.beam),
         )
         makers: dict[str, Callable[[], Any]] = {
-            "Search": partial(RunView, self.plot_settings, self._act),
-            "Regular layouts": RegularView,
-            "GA rates": partial(RatesView, self.design, schedule),
+            "search": partial(RunView, self.plot_settings, self._act),
+            "regular": RegularView,
+            "rates": partial(RatesView, self.design, schedule),
         }
-        self._stage = Stage(makers, self._redraw)
+        self._stage = Stage(self.plot_settings, makers)
         self.main = self._main()
         self.design.on_change(self._check)
         self.plot_settings.on_change(self._redraw)
@@ -82,8 +90,28 @@ class OptimizerPage:
 
     def close(self) -> None:
         self._stage.close()
-        self._search.close()
-        self._pictures.close()
+        for part in (self._search, self._pictures, self._upload):
+            part.close()
+
+    def shown(self) -> Array:
+        if not (self._shown and self._shown.history):
+            raise InputError("The search has no layout yet.")
+        return self._shown.history[-1].layout.array
+
+    def section(self) -> Section:
+        runs = {run.number: (run.design, run.record()) for run in self._runs if run.history}
+        return Section(self.design.snapshot(), self.plot_settings.snapshot(), runs=runs)
+
+    def restore(self, section: Section) -> None:
+        self._search.cancel()
+        runs = sorted(section.runs.items())
+        self._runs = tuple(Run.restored(number, *kept) for number, kept in runs)
+        self._shown = self._runs[-1] if runs else None
+        self._paused()
+        self.design.restore(section.design)
+        self.plot_settings.restore(section.view)
+        if not runs and not self._trouble:
+            self.compute()
 
     def _check(self, *_: Any) -> None:
         """What cannot be met is explained as soon as it is set."""
@@ -102,7 +130,7 @@ class OptimizerPage:
         """Start a new run."""
         start = None
         try:
-            if self.design.values().get("from_array"):
+            if self.design.uses_the_array:
                 start = self._fetch().positions
                 self.design.apply(
                     {"count": self.design.declared()["count"].parse(str(len(start)), 0)}
@@ -152,7 +180,7 @@ class OptimizerPage:
         job = partial(self._pictures_job, scene, self._stage.current, self.plot_settings.snapshot())
         self._pictures.submit(job, patient=patient)
 
-    def _pictures_job(self, scene: Scene, view: Any, settings: PlotSettings) -> Iterator[Update]:
+    def _pictures_job(self, scene: Scene, view: Any, settings: OptimizerLook) -> Iterator[Update]:
         run = scene.shown
         if run and run.history:
             last = run.history[-1]
@@ -206,6 +234,9 @@ class OptimizerPage:
         self._bar.show(found)
 
     def _fail(self, message: str) -> None:
+        self._runs = tuple(run for run in self._runs if run.history)
+        if self._shown not in self._runs:
+            self._shown = next(reversed(self._runs), None)
         self._paused()
         self._trouble = message
         self._bar.warn(message)
@@ -228,3 +259,8 @@ class OptimizerPage:
     def _table(self) -> io.StringIO:
         history = self._shown.history if self._shown else ()
         return io.StringIO(words.as_csv(history[-1].layout) if history else "")
+
+
+def for_report(section: Section, result: Result, lane: Lane) -> Iterator[Any]:
+    scene = Scene(section.design.problem(), result.made["runs"], result.made["shown"])
+    yield drawn(RunView(section.view, lambda _: None), scene, section.view, lane)

@@ -12,13 +12,15 @@ import panel as pn
 from lobelab.geometry import Floats
 from lobelab.optimize import rate_sweep
 from lobelab.study.optimization_design import OptimizationDesign
+from lobelab.study.view_settings import OptimizerLook
 from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, button, card, progress_bar
 from lobelab_dashboard.jobs import Lane, Schedule, Update
-from lobelab_dashboard.pages.optimizer.run_view import PlotSettings, Scene
+from lobelab_dashboard.pages.optimizer.run_view import Scene
 from lobelab_dashboard.panes.streamed import Streamed
 from lobelab_dashboard.plots.charts import padded_range
 from lobelab_dashboard.plots.holoviews_figures import FRAME
-from lobelab_dashboard.plots.style import CLEAR
+from lobelab_dashboard.plots.stills import Still, of_image
+from lobelab_dashboard.plots.style import CLEAR, Scale
 
 _ABOUT = "The GA runs 100 generations for each of 100 pairs of rates: minutes, for N = 16."
 
@@ -26,7 +28,7 @@ _ABOUT = "The GA runs 100 generations for each of 100 pairs of rates: minutes, f
 class RatesView:
     def __init__(self, design: OptimizationDesign, schedule: Schedule) -> None:
         self._design, self.lane = design, Lane(schedule, self._end)
-        self._plot, self._progress = Streamed(_heat_map), progress_bar()
+        self._plot, self._progress = Streamed(_heat_map, _still), progress_bar()
         self._note = Message("notes", margin=(0, 6))
         self._best: dict[str, Any] = {}
         self._button = button("Try all pairs", self._start_or_stop, "contained", width=110)
@@ -43,7 +45,7 @@ class RatesView:
             **FILL,
         )
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: OptimizerLook, lane: Lane) -> Iterator[Update]:
         return iter(())
 
     def _start_or_stop(self) -> None:
@@ -81,6 +83,11 @@ class RatesView:
     def _end(self, words: str) -> None:
         self._button.label = "Try all pairs"
         self._note.say(words)
+
+
+def _still(levels: Floats) -> Still:
+    axes = ("Mutation rate", 0.05, 1.05), ("Crossover fraction", 0.05, 1.05)
+    return of_image(levels, *axes, Scale(*padded_range(levels)))
 
 
 def _heat_map(levels: Floats) -> Any:

@@ -1,5 +1,6 @@
 """Costa's studies of regular layouts, for the problem as it is set."""
 
+import math
 from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
@@ -7,12 +8,14 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from lobelab.elements.base import Symmetric
 from lobelab.optimize import Layout, Problem, regular
 from lobelab.study.readouts import fixed
+from lobelab.study.runs import in_normal_plane
+from lobelab.study.view_settings import OptimizerLook
 from lobelab_dashboard.controls.widgets import FILL, band, card
 from lobelab_dashboard.jobs import Lane, Update
-from lobelab_dashboard.pages.optimizer.run_view import PlotSettings, Scene
-from lobelab_dashboard.pages.optimizer.runs import in_normal_plane
+from lobelab_dashboard.pages.optimizer.run_view import Scene, color_of
 from lobelab_dashboard.pages.pins import TABLE_STYLE
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_html import LiveHTML
@@ -41,7 +44,7 @@ class RegularView:
             **FILL,
         )
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: OptimizerLook, lane: Lane) -> Iterator[Update]:
         problem = in_normal_plane(scene.problem)
         if self._drawn is None or self._drawn[0] != problem:
             yield from self._study(problem)
@@ -50,7 +53,7 @@ class RegularView:
         runs = [run for run in scene.runs if run.history and run.problem == scene.problem]
         found = [(run.name, "", run.history[-1].layout) for run in runs]
         dots = [
-            Curve(name, run.color, np.array([layout.hull_area]), np.array([layout.worst_dbi]))
+            Curve(name, color_of(run), np.array([layout.hull_area]), np.array([layout.worst_dbi]))
             for run, (name, _, layout) in zip(runs, found, strict=True)
         ]
         widest = problem.count * max(2.0, problem.min_spacing**2 * 2)
@@ -61,8 +64,12 @@ class RegularView:
         yield lambda: setattr(self._table, "html", table)
 
     def _study(self, problem: Problem) -> Iterator[Update]:
+        # Other elements' pair functions are tables, which a longer row would not fit in.
+        longest = math.inf if isinstance(problem.element, Symmetric) else 400
         grids: dict[str, regular.Shape] = {
-            f"{a} × {b}": (a, b) for a, b in regular.factorizations(problem.count)
+            f"{a} × {b}": (a, b)
+            for a, b in regular.factorizations(problem.count)
+            if max(a, b) <= longest
         }
         shapes: dict[str, regular.Shape] = {shape.capitalize(): shape for shape in regular.SHAPES}
         for chart, named, colors in (
@@ -93,7 +100,7 @@ class RegularView:
         options = [
             (name, shape, False) for name, shape in (grids | shapes).items() if shape != "square"
         ]
-        options.insert(1, (f"{options[0][0]}, SEV", "square", True))
+        options[1:1] = [(f"{name}, SEV", "square", True) for name in list(grids)[:1]]
         for name, shape, first in options:
             spacing = regular.best_spacing(problem, shape, first=first)[0]
             rows.append(

@@ -10,26 +10,25 @@ import panel as pn
 
 from lobelab.optimize import Problem
 from lobelab.study.readouts import fixed
-from lobelab.study.settings import Choice, Settings, Switch
+from lobelab.study.runs import Run, references
+from lobelab.study.view_settings import OptimizerLook
 from lobelab_dashboard.controls.inputs import segments_for
 from lobelab_dashboard.controls.widgets import FILL, band, card
 from lobelab_dashboard.jobs import Lane, Update
-from lobelab_dashboard.pages.optimizer.runs import Run, references
 from lobelab_dashboard.pages.pins import TABLE_STYLE, Entry, action_button, captions
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_html import LiveHTML
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.plots import plotly_figures, samples
 from lobelab_dashboard.plots.charts import Curve, padded_range
-from lobelab_dashboard.plots.style import Scale, swatch
+from lobelab_dashboard.plots.style import RUN_COLORS, Scale, swatch
 
 _GRAYS = ("#475569", "#94a3b8", "#b8a68a")
 _HEAD = ("", "Settings", "Directivity", "Evaluations", "Seconds", "Limits", "")
 
 
-class PlotSettings(Settings):
-    against = Choice({"evaluations": "Evaluations", "seconds": "Seconds"}, "Against", "The x axis.")
-    dark = Switch(False, "Dark", "Follows the page's theme.")
+def color_of(run: Run) -> str:
+    return RUN_COLORS[(run.number - 1) % len(RUN_COLORS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,7 @@ class Scene:
 
 
 class RunView:
-    def __init__(self, settings: PlotSettings, act: Callable[[str], None]) -> None:
+    def __init__(self, settings: OptimizerLook, act: Callable[[str], None]) -> None:
         self._progress = Chart(log_x=True)
         self._layout, self._pattern = LivePlotly(**FILL), LivePlotly(**FILL)
         self._table = LiveHTML(act, stylesheets=[TABLE_STYLE], **FILL)
@@ -65,7 +64,7 @@ class RunView:
             **FILL,
         )
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: OptimizerLook, lane: Lane) -> Iterator[Update]:
         runs = [run for run in scene.runs if run.history]
         if scene.shown not in runs or scene.shown is None:
             return
@@ -96,8 +95,8 @@ class RunView:
                 [(getattr(s, against), s.best_dbi, s.mean_dbi) for s in run.history]
             ).T
             lines += [
-                Curve(run.name, run.color, x, best, width=2.2),
-                Curve(run.name, run.color, x, mean, True, 1),
+                Curve(run.name, color_of(run), x, best, width=2.2),
+                Curve(run.name, color_of(run), x, mean, True, 1),
             ]
         ends = min(line.x[0] for line in lines) / 1.3, max(line.x[-1] for line in lines) * 1.3
         levels = references(runs[0].problem)
@@ -127,6 +126,6 @@ def _table(runs: list[Run], shown: Run) -> str:
         buttons = "".join(action_button(verb, run.name) for verb in verbs)
         cells = "".join(f"<td>{escape(text)}</td>" for text in texts) + f"<td>{buttons}</td>"
         kind = "setting" if run is shown else "figure"
-        rows.append(f'<tr class="{kind}"><th>{swatch(run.color, run.name)}</th>{cells}</tr>')
+        rows.append(f'<tr class="{kind}"><th>{swatch(color_of(run), run.name)}</th>{cells}</tr>')
     head = "".join(f"<td>{title}</td>" for title in _HEAD)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from lobelab.ensembles import Search, required_count
+from lobelab.ensembles import Search
 from lobelab.study.ensemble_design import EnsembleDesign, Requirement
 from lobelab.study.ensemble_figures import WHERE
 from lobelab.study.readouts import fixed
+from lobelab.study.view_settings import EnsembleLook
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.widgets import FILL, WIDE, band, button, card
 from lobelab_dashboard.jobs import Lane, Schedule, Update
-from lobelab_dashboard.pages.random.scene import ENVELOPE, PlotSettings, Scene
+from lobelab_dashboard.pages.random.scene import ENVELOPE, Scene
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_html import LiveHTML
 from lobelab_dashboard.plots.charts import Curve
@@ -31,17 +32,17 @@ _UNUSED = ("count", "trials", "over", "start", "observe")
 
 class DesignView:
     def __init__(self, design: EnsembleDesign, schedule: Schedule) -> None:
-        self._design, self._wanted = design, Requirement()
+        self._design, self.wanted = design, Requirement()
         self.lane = Lane(schedule, self._fail)
         self._searched: object = None
-        self._running = False
+        self._running = self.is_used = False
         self._found: dict[str, Any] = {}
         self._chart = Chart()
         self._words = LiveHTML(stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(4, 8))
         self._button = button("Find N", self._start_or_stop, "contained", width=84)
         self._use = button("Use this N", lambda: design.apply(self._found), disabled=True)
         widths = {"level_db": 270, "percent": 250, "within": 190}
-        fields = (inline_control(self._wanted, name, width) for name, width in widths.items())
+        fields = (inline_control(self.wanted, name, width) for name, width in widths.items())
         self.view: Any = pn.Column(
             pn.Row(*fields, self._button, self._use, **WIDE | {"margin": (8, 0, 0, 0)}),
             self._words,
@@ -49,14 +50,20 @@ class DesignView:
             css_classes=["design"],
             **FILL,
         )
-        self._wanted.on_change(self._follow)
+        self.wanted.on_change(self._follow)
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: EnsembleLook, lane: Lane) -> Iterator[Update]:
         yield self._follow
+
+    def take(self, wanted: Requirement | None) -> None:
+        """Search afresh when next shown."""
+        self.wanted.restore(wanted or Requirement())
+        self._stop("")
+        self._searched, self.is_used = None, wanted is not None
 
     def _state(self) -> object:
         values = {k: v for k, v in self._design.values().items() if not k.startswith(_UNUSED)}
-        return values, self._wanted.values()
+        return values, self.wanted.values()
 
     def _follow(self, *_: Any) -> None:
         if self._searched is None:
@@ -68,10 +75,10 @@ class DesignView:
         self._stop("Stopped before an answer.") if self._running else self._start()
 
     def _start(self) -> None:
-        self._searched, self._running = self._state(), True
+        self._searched, self._running, self.is_used = self._state(), True, True
         self._button.label, self._use.disabled = "Stop", True
         self._say("Searching…", "")
-        self.lane.submit(partial(self._job, self._design.snapshot(), self._wanted.snapshot()))
+        self.lane.submit(partial(self._job, self._design.snapshot(), self.wanted.snapshot()))
 
     def _stop(self, why: str) -> None:
         self.lane.cancel()
@@ -82,11 +89,8 @@ class DesignView:
         self._say("N = ?", why)
 
     def _job(self, design: EnsembleDesign, wanted: Requirement) -> Iterator[Update]:
-        chance, shown = wanted.percent / 100, 0.0
-        ensemble = design.build()
-        for search in required_count(
-            ensemble, wanted.level_db, chance, over=wanted.within, seed=design.seed
-        ):
+        shown = 0.0
+        for search in wanted.search(design):
             if self.lane.outdated:
                 return
             if search.finished or time.monotonic() > shown + 0.7:

@@ -5,50 +5,52 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
 import panel as pn
 
 from lobelab import Array, InputError
-from lobelab.ensembles import Trials, monte_carlo
+from lobelab.ensembles import Trials
 from lobelab.study import ensemble_figures as words
 from lobelab.study.ensemble_design import EnsembleDesign
+from lobelab.study.ensemble_theory import Theory
 from lobelab.study.readouts import Readout
+from lobelab.study.results import Result
+from lobelab.study.sections import Section
+from lobelab.study.view_settings import EnsembleLook
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import PatternUpload
 from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar
 from lobelab_dashboard.jobs import Lane, Schedule, Update
-from lobelab_dashboard.pages.frame import Stage, sidebar
+from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.pins import Pins
 from lobelab_dashboard.pages.random.compare_view import CompareView
 from lobelab_dashboard.pages.random.design_view import DesignView
 from lobelab_dashboard.pages.random.pattern_view import PatternView
-from lobelab_dashboard.pages.random.scene import PlotSettings, Scene, Theory
+from lobelab_dashboard.pages.random.scene import Scene
 from lobelab_dashboard.pages.random.statistics_view import StatisticsView
 from lobelab_dashboard.pages.random.trends_view import TrendsView
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
 
 _REST_SECONDS = 0.7
 _SHOW_EVERY_SECONDS = 0.7
-_MOST_UNASKED = 3_000_000  # Nodes times draws. A longer run waits for its button.
 
 
 class RandomPage:
     """`send` takes a draw to the Array page, with the settings that it came from."""
 
     def __init__(self, schedule: Schedule, send: Callable[[Array, EnsembleDesign], None]) -> None:
-        self.design, self.plot_settings = EnsembleDesign(), PlotSettings(range_db=30)
+        self.design, self.plot_settings = EnsembleDesign(), EnsembleLook()
         self._numbers, self._pictures = Lane(schedule, self._fail), Lane(schedule, self._fail)
         self._trials = Lane(schedule, self._fail_trials)
         self._theory: Theory | None = None
         self._run: Trials | None = None
         self._draw: tuple[object, Array | None] = None, None
-        self._index, self._running = 0, False
+        self._running = False
         self._troubles = {"theory": "", "draw": "", "trials": ""}
         self._send = send
 
         self._bar = ReadoutBar(words.LABELS, further_lines=2)
-        self._upload = PatternUpload(self.design, schedule)
+        self._upload = PatternUpload(self.design, self.plot_settings, schedule)
         self._form = Form(self.design, {"element": self._upload.view})
         self.header, self.sidebar = (
             None,
@@ -56,17 +58,17 @@ class RandomPage:
         )
         self._pins = Pins(
             lambda: self._theory and self._theory.design,
-            lambda pinned: self.design.apply(pinned.values()),
+            self.design.restore,
             self._redraw,
         )
         makers: dict[str, Callable[[], Any]] = {
-            "Pattern": partial(PatternView, self.plot_settings, self._pins, self._steer),
-            "Statistics": StatisticsView,
-            "Trends": partial(TrendsView, self._pins),
-            "Compare": partial(CompareView, self.plot_settings, self._pins),
-            "Nodes needed": partial(DesignView, self.design, schedule),
+            "pattern": partial(PatternView, self.plot_settings, self._pins, self._steer),
+            "statistics": StatisticsView,
+            "trends": partial(TrendsView, self._pins),
+            "compare": partial(CompareView, self.plot_settings, self._pins),
+            "needed": partial(DesignView, self.design, schedule),
         }
-        self._stage = Stage(makers, self._redraw)
+        self._stage = Stage(self.plot_settings, makers)
         self.main = self._main()
         self.design.on_change(self.compute)
         self.plot_settings.on_change(self._redraw)
@@ -76,7 +78,7 @@ class RandomPage:
         self._progress = progress_bar()
         self._best = button("Best draw", self._show_best, disabled=True, height=28)
         self._open = button("Open on the Array page", self._open_draw, height=28)
-        again = button("Draw again", lambda: self._choose(self._index + 1), height=28)
+        again = button("Draw again", lambda: self._choose(self.plot_settings.draw + 1), height=28)
         title = pn.pane.HTML(
             "Monte Carlo", styles={"font-size": "13px"}, align="center", margin=(0, 6)
         )
@@ -96,8 +98,27 @@ class RandomPage:
 
     def close(self) -> None:
         self._stage.close()
-        for lane in (self._numbers, self._pictures, self._trials, self._upload.lane):
-            lane.close()
+        for part in (self._numbers, self._pictures, self._trials, self._upload):
+            part.close()
+
+    def shown(self) -> Array:
+        if self._draw[1] is None:
+            raise InputError("No draw is shown.")
+        return self._draw[1]
+
+    def section(self) -> Section:
+        needed = self._stage.views.get("needed")
+        tools = {"needed": needed.wanted.snapshot()} if needed and needed.is_used else {}
+        return Section(
+            self.design.snapshot(), self.plot_settings.snapshot(), tools, self._pins.designs
+        )
+
+    def restore(self, section: Section) -> None:
+        self.design.restore(section.design)
+        self._pins.replace(section.pins)
+        if "needed" in section.tools or "needed" in self._stage.views:
+            self._stage.made("needed").take(section.tools.get("needed"))
+        self.plot_settings.restore(section.view)
 
     def compute(self, *_: Any) -> None:
         self._numbers.submit(partial(self._theory_job, self.design.snapshot()))
@@ -113,19 +134,19 @@ class RandomPage:
         self._bar.show(found)
         self._stop()
         self._progress.value = 0
-        if theory.design.count * theory.design.trials <= _MOST_UNASKED:
+        if theory.is_quick:
             self._start(_REST_SECONDS)
         self._redraw()
 
     def _redraw(self, *_: Any, patient: bool = False) -> None:
         if self._theory:
             self._best.disabled = not (self._run and len(self._run.peak_sidelobe_db))
-            state = self._theory, self._run, self._index, self._stage.current
+            state = self._theory, self._run, self.plot_settings.draw, self._stage.current
             job = partial(self._pictures_job, *state, self.plot_settings.snapshot())
             self._pictures.submit(job, patient=patient)
 
     def _pictures_job(
-        self, theory: Theory, run: Trials | None, index: int, view: Any, settings: PlotSettings
+        self, theory: Theory, run: Trials | None, index: int, view: Any, settings: EnsembleLook
     ) -> Iterator[Update]:
         if self._draw[0] != (key := (theory.ensemble, theory.design.seed, index)):
             try:
@@ -135,8 +156,7 @@ class RandomPage:
                 self._draw, self._troubles["draw"] = (key, None), str(error)
         found = words.further_readouts(theory.figures)
         if run:
-            searched = theory.region if len(run.peak_sidelobe_db) else None
-            found += words.sampled_readouts(words.sampled(run, searched))
+            found += words.sampled_readouts(theory.sampled(run))
         yield partial(self._describe, theory, found, _draw_words(theory, run, index))
         yield from view.draw(Scene(theory, self._draw[1], run), settings, self._pictures)
 
@@ -162,16 +182,8 @@ class RandomPage:
     def _trials_job(self, theory: Theory, wait: float) -> Iterator[Update]:
         if not self._trials.rests(wait):
             return
-        design, shown = theory.design, 0.0
-        for run in monte_carlo(
-            theory.ensemble,
-            design.trials,
-            seed=design.seed,
-            directions=np.vstack([cut.directions(theory.offsets) for cut in theory.cuts.values()]),
-            at=design.observed,
-            sidelobes=None if theory.region.is_empty else theory.region,
-            directivity=True,
-        ):
+        shown = 0.0
+        for run in theory.trials():
             if self._trials.outdated:
                 return
             if run.done == run.total or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
@@ -195,8 +207,7 @@ class RandomPage:
         self._bar.warn(self._troubles["theory"])
 
     def _choose(self, index: int) -> None:
-        self._index = index
-        self._redraw()
+        self.plot_settings.apply({"draw": index})
 
     def _show_best(self) -> None:
         if self._run and len(self._run.peak_sidelobe_db):
@@ -208,6 +219,13 @@ class RandomPage:
 
     def _steer(self, theta: float, phi: float) -> None:
         self.design.apply({"steer_theta": theta, "steer_phi": phi})
+
+
+def for_report(section: Section, result: Result, lane: Lane) -> Iterator[Any]:
+    look, theory, run = section.view, result.made["theory"], result.made.get("run")
+    draw = theory.ensemble.draw(look.draw, seed=section.design.seed) if run else None
+    for view in (PatternView(look, Pins.of(section.pins), lambda *_: None), StatisticsView()):
+        yield drawn(view, Scene(theory, draw, run), look, lane)
 
 
 def _draw_words(theory: Theory, run: Trials | None, index: int) -> str:

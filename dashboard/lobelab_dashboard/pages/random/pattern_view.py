@@ -7,19 +7,13 @@ import numpy as np
 import panel as pn
 
 from lobelab.geometry import decibels
+from lobelab.study.ensemble_theory import theory_of
+from lobelab.study.view_settings import EnsembleLook
 from lobelab_dashboard.controls.inputs import segments_for, toggles_for
 from lobelab_dashboard.controls.widgets import FILL, band, card
 from lobelab_dashboard.jobs import REST_SECONDS, Lane, Update
 from lobelab_dashboard.pages.pins import Pins, captions
-from lobelab_dashboard.pages.random.scene import (
-    DRAW,
-    ENVELOPE,
-    PERIODIC,
-    MeanProbe,
-    PlotSettings,
-    Scene,
-    theory_of,
-)
+from lobelab_dashboard.pages.random.scene import DRAW, ENVELOPE, PERIODIC, MeanProbe, Scene
 from lobelab_dashboard.pages.steering_map import SteeringMap
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_plotly import LivePlotly
@@ -30,7 +24,7 @@ from lobelab_dashboard.plots.style import DESIGN_COLORS, MARK, Scale
 
 class PatternView:
     def __init__(
-        self, settings: PlotSettings, pins: Pins, steer: Callable[[float, float], None]
+        self, settings: EnsembleLook, pins: Pins, steer: Callable[[float, float], None]
     ) -> None:
         self._pins = pins
         self._cut = Chart()
@@ -53,7 +47,7 @@ class PatternView:
             **FILL,
         )
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: EnsembleLook, lane: Lane) -> Iterator[Update]:
         """While Monte Carlo runs, only the cut is drawn again."""
         scale = Scale(-settings.range_db, 0, "Level", "dB")
         yield self._cut_update(scene, settings, scale)
@@ -74,7 +68,7 @@ class PatternView:
             self._drawn["fine"] = state
 
     def _sphere(
-        self, scene: Scene, settings: PlotSettings, scale: Scale, fine: bool
+        self, scene: Scene, settings: EnsembleLook, scale: Scale, fine: bool
     ) -> Iterator[Update]:
         probe, observed = MeanProbe(scene.theory.ensemble), scene.theory.design.observed
         surface = samples.surface(probe, fine)
@@ -83,7 +77,7 @@ class PatternView:
         yield lambda: self._pattern.show(figure)
         yield self._map.update(probe, settings.projection, scale, observed, fine)
 
-    def _cut_update(self, scene: Scene, settings: PlotSettings, scale: Scale) -> Update:
+    def _cut_update(self, scene: Scene, settings: EnsembleLook, scale: Scale) -> Update:
         theory, plane, run = scene.theory, settings.plane, scene.run
         entries = self._pins.with_current(theory.design)
         names = ["Theory"] if len(entries) == 1 else captions(entries)

@@ -1,77 +1,16 @@
 """What the views of the Random arrays page are given."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from lobelab import Array
-from lobelab._cached import cached_property
-from lobelab.ensembles import Cut, Ensemble, SidelobeRegion, Trials
+from lobelab.ensembles import Ensemble, Trials
 from lobelab.ensembles.cuts import PLANES
-from lobelab.ensembles.ensemble import MAX_DRAWN
-from lobelab.geometry import Floats, angles_deg, decibels
-from lobelab.study import ensemble_figures
-from lobelab.study.ensemble_design import EnsembleDesign
-from lobelab.study.settings import Choice, Switch
-from lobelab_dashboard.pages.steering_map import LookSettings
+from lobelab.geometry import Floats, angles_deg
+from lobelab.study.ensemble_theory import Theory
 
 ENVELOPE, DRAW, PERIODIC = "#8a929c", "#0d9488", "#64748b"
-
-
-class PlotSettings(LookSettings):
-    plane = Choice({plane: plane.capitalize() for plane in PLANES}, "Cut", "Through the beam.")
-    show_trials = Switch(True, "Monte Carlo", "Its mean and its spread.")
-    show_draw = Switch(True, "One draw", "The pattern of the nodes shown.")
-    show_periodic = Switch(False, "Periodic", "As many elements over the same aperture.")
-
-
-@dataclass(frozen=True, eq=False)
-class Theory:
-    """A design that could be built, and what follows from it without drawing."""
-
-    design: EnsembleDesign
-    ensemble: Ensemble
-
-    @cached_property
-    def figures(self) -> dict[str, Any]:
-        return ensemble_figures.theory(self.ensemble, self.design.observed)
-
-    @cached_property
-    def cuts(self) -> dict[str, Cut]:
-        return {plane: Cut(self.ensemble, plane) for plane in PLANES}
-
-    @cached_property
-    def offsets(self) -> Floats:
-        return self.cuts["azimuth"].offsets_to_draw()
-
-    @cached_property
-    def region(self) -> SidelobeRegion:
-        return self.design.sidelobes(self.ensemble)
-
-    def mean_db(self, plane: str) -> Floats:
-        return decibels(self.cuts[plane].mean(self.offsets))
-
-    def span_deg(self, settings: PlotSettings) -> float:
-        width = self.cuts[settings.plane].beamwidth_deg
-        return min(180, 8 * width) if settings.span == "beam" and width else 180
-
-    def cut_db(self, array: Array, plane: str) -> tuple[Floats, Floats]:
-        """Angles and levels of an actual array, relative to a perfectly phased beam."""
-        cut = self.cuts[plane]
-        offsets = cut.offsets_to_draw(2881 if len(array) <= 5000 else 721)
-        power = array._pattern(cut.directions(offsets)) * array._pattern.scale**2
-        return offsets, decibels(power / (len(array) ** 2 * self.ensemble._beam_power))
-
-    def periodic(self) -> Array | None:
-        return self.ensemble.periodic() if self.ensemble.count <= MAX_DRAWN else None
-
-
-@lru_cache(maxsize=16)
-def theory_of(design: EnsembleDesign) -> Theory:
-    """Of a snapshot, such as a pin."""
-    return Theory(design, design.build())
 
 
 @dataclass(frozen=True, eq=False)

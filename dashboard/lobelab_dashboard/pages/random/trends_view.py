@@ -12,10 +12,12 @@ from lobelab.ensembles import Cut, Ensemble, SidelobeRegion, mean_pattern_direct
 from lobelab.ensembles.laws import MAX_SIZE
 from lobelab.ensembles.mean_directivity import directivity_against_count
 from lobelab.geometry import Floats, decibels
+from lobelab.study.ensemble_theory import theory_of
+from lobelab.study.view_settings import EnsembleLook
 from lobelab_dashboard.controls.widgets import FILL, band, card
 from lobelab_dashboard.jobs import Lane, Update
 from lobelab_dashboard.pages.pins import Entry, Pins, captions
-from lobelab_dashboard.pages.random.scene import PlotSettings, Scene, theory_of
+from lobelab_dashboard.pages.random.scene import Scene
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.plots.charts import Curve, padded_range
 
@@ -35,7 +37,7 @@ class TrendsView:
         self._drawn: object = None
         self.view: Any = pn.Column(band(*cards[:2]), band(*cards[2:]), **FILL)
 
-    def draw(self, scene: Scene, settings: PlotSettings, lane: Lane) -> Iterator[Update]:
+    def draw(self, scene: Scene, settings: EnsembleLook, lane: Lane) -> Iterator[Update]:
         state = scene.theory.ensemble, self._pins.entries
         if state == self._drawn:
             return

@@ -4,16 +4,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from lobelab import optimize
-from lobelab._threads import stop_when
-from lobelab.geometry import Floats
-from lobelab.optimize import Problem, Progress, regular
-from lobelab.study.optimization_design import OptimizationDesign
-from lobelab_dashboard.plots.style import DESIGN_COLORS
+import numpy as np
 
-_COLORS = (*DESIGN_COLORS[:4], "#0d9488", "#ef4444", "#a16207", "#6366f1")
-MOST_RUNS = len(_COLORS)
+from lobelab import optimize
+from lobelab._threads import check_wanted, stop_when
+from lobelab.geometry import Floats
+from lobelab.optimize import Layout, Problem, Progress, regular
+from lobelab.study.optimization_design import OptimizationDesign
+
+MOST_RUNS = 8
 _LONGEST_HISTORY = 1500
+_SAVED_STEPS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class SearchRecord:
+    """What a study keeps of a run."""
+
+    positions: Floats
+    history: Floats
+    """Rows of best dBi, mean dBi, evaluations and seconds."""
+    finished: bool
 
 
 @dataclass(eq=False)
@@ -21,7 +32,8 @@ class Run:
     number: int
     design: OptimizationDesign
     problem: Problem
-    steps: Iterator[Progress]
+    steps: Iterator[Progress] | None
+    """None once there are no more, and for a run from a study."""
     history: tuple[Progress, ...] = ()
     is_finished: bool = False
     _before: tuple[int, float] = field(default=(0, 0.0))
@@ -29,24 +41,51 @@ class Run:
     @classmethod
     def of(cls, number: int, design: OptimizationDesign, start: Floats | None) -> "Run":
         problem = design.problem()
-        steps = optimize.search(problem, design.build_method(), seed=design.seed, start=start)
-        return cls(number, design, problem, steps)
+
+        def steps() -> Iterator[Progress]:  # Even setting up may take seconds, so it waits.
+            yield from optimize.search(
+                problem, design.build_method(), seed=design.seed, start=start
+            )
+
+        return cls(number, design, problem, steps())
+
+    @classmethod
+    def restored(cls, number: int, design: OptimizationDesign, record: SearchRecord) -> "Run":
+        layout, share = Layout(design.problem(), record.positions), 1 if record.finished else None
+        history = tuple(
+            Progress(layout, best, mean, max(round(evaluations), 1), max(seconds, 1e-6), share)
+            for best, mean, evaluations, seconds in record.history.tolist()
+        )
+        return cls(number, design, layout.problem, None, history, record.finished)
+
+    def record(self) -> SearchRecord:
+        """With enough of the history to draw it on a logarithmic axis."""
+        history = self.history
+        kept = np.unique(np.geomspace(1, len(history), _SAVED_STEPS).round().astype(int)) - 1
+        if len(history) <= _SAVED_STEPS:
+            kept = np.arange(len(history))
+        steps = [history[index] for index in kept]
+        rows = np.array([(s.best_dbi, s.mean_dbi, s.evaluations, s.seconds) for s in steps])
+        rows = np.nan_to_num(rows, nan=-300, neginf=-300).round(5)
+        return SearchRecord(history[-1].positions, rows, history[-1].share == 1)
+
+    def to_the_end(self) -> Iterator[Progress]:
+        while not self.is_finished:
+            check_wanted()
+            self.advance()
+            yield self.history[-1]
 
     @property
     def name(self) -> str:
         return f"Run {self.number}"
 
     @property
-    def color(self) -> str:
-        return _COLORS[(self.number - 1) % len(_COLORS)]
-
-    @property
     def can_continue(self) -> bool:
         return not self.is_finished or self.design.method != "oupa"
 
     def advance(self) -> bool:
-        """Take one step. A finished search starts again from its best layout, with a new seed."""
-        if self.is_finished:
+        """Take one step. A finished or saved search starts again from its best layout."""
+        if self.steps is None:
             last = self.history[-1]
             method, seed = self.design.build_method(), self.design.seed + last.evaluations
             self.steps = optimize.search(self.problem, method, seed=seed, start=last.positions)
@@ -64,6 +103,8 @@ class Run:
         if len(kept) > _LONGEST_HISTORY:
             kept = (*kept[:100], *kept[100::2])
         self.history, self.is_finished = (*kept, step), step.share == 1
+        if self.is_finished:
+            self.steps = None
         return not self.is_finished
 
 

@@ -1,0 +1,27 @@
+"""`lobelab run`: computing a saved study."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from lobelab.cli.console import last_of, plain_errors, print_json, tell
+
+StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study file, as Save writes it.")]
+
+
+def run(
+    study: StudyPath, as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False
+) -> None:
+    """Compute a study, without a browser."""
+    from lobelab.study import Study
+    from lobelab.study.results import Results, compute
+
+    with plain_errors():
+        found = compute(Study.load(study)._sections, last_of)
+    for note in (note for result in found.values() for note in result.notes):
+        tell(note)
+    if as_json:
+        print_json(dict(Results(found)))
+    else:
+        print(Results(found))

@@ -1,0 +1,66 @@
+"""How each page shows its results. None of this changes a number."""
+
+from lobelab.ensembles.cuts import PLANES
+from lobelab.study.settings import Choice, Count, Quantity, Settings, Switch
+
+QUANTITIES = {
+    "total": "Total",
+    "theta": "θ component",
+    "phi": "φ component",
+    "co": "Co-polar",
+    "cross": "Cross-polar",
+    "rhcp": "Right circular",
+    "lhcp": "Left circular",
+    "axial": "Axial ratio",
+}
+
+
+def _tabs(**titles: str) -> Choice:
+    return Choice(titles, "View", "The one that is open.")
+
+
+def _range(default: float) -> Quantity:
+    doc = "How far below the peak."
+    return Quantity(default, "Plot range", doc, bounds=(3, 150), slider=(10, 80, 1), unit="dB")
+
+
+class Look(Settings):
+    dark = Switch(False, "Dark", "Follows the page's theme.")
+
+    def applies(self, name: str) -> bool:
+        return name != "dark"  # It belongs to the browser, so it is not saved.
+
+
+class PatternLook(Look):
+    range_db = _range(40)
+    span = Choice({"all": "Full", "beam": "Beam"}, "Span", "Of the Cartesian cuts.")
+    projection = Choice({"angles": "θ–φ", "uv": "u–v"}, "Projection", "Of the map.")
+
+
+class ArrayLook(PatternLook):
+    tab = _tabs(
+        pattern="Pattern", sweep="Sweep", compare="Compare", grating="Grating lobes", edit="Edit"
+    )
+    quantity = Choice(QUANTITIES, "Plot", "Co- and cross-polar are by Ludwig's third definition.")
+    color_by = Choice({"phase": "Phase", "amplitude": "Amplitude"}, "Color", "Of the elements.")
+
+
+class EnsembleLook(PatternLook):
+    tab = _tabs(
+        pattern="Pattern",
+        statistics="Statistics",
+        trends="Trends",
+        compare="Compare",
+        needed="Nodes needed",
+    )
+    range_db = _range(30)
+    plane = Choice({plane: plane.capitalize() for plane in PLANES}, "Cut", "Through the beam.")
+    draw = Count(0, "Draw", "The one that is shown.", bounds=(0, 1e9), slider=(0, 100, 1))
+    show_trials = Switch(True, "Monte Carlo", "Its mean and its spread.")
+    show_draw = Switch(True, "One draw", "The pattern of the nodes shown.")
+    show_periodic = Switch(False, "Periodic", "As many elements over the same aperture.")
+
+
+class OptimizerLook(Look):
+    tab = _tabs(search="Search", regular="Regular layouts", rates="GA rates")
+    against = Choice({"evaluations": "Evaluations", "seconds": "Seconds"}, "Against", "The x axis.")

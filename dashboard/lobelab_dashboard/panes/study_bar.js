@@ -1,0 +1,118 @@
+// Open, Save and Export, and the address bar.
+
+const PART_BYTES = 3_000_000
+
+function asBase64(blob) {
+  return new Promise((resolve) => {
+    const reader = new FileReader()
+    reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1))
+    reader.readAsDataURL(blob)
+  })
+}
+
+// The clipboard's own interface is missing on a plain http:// intranet.
+function copy(field) {
+  field.focus()
+  field.setSelectionRange(0, field.value.length, "backward")
+  field.scrollTop = 0
+  return document.execCommand("copy")
+}
+
+export function render({model, el}) {
+  const ask = (key) => () => model.send_msg(["do", key])
+  const button = (label, onclick, more = {}) => make("button", {onclick, ...more}, label)
+
+  async function send(name, blob) {
+    for (let start = 0; start < blob.size; start += PART_BYTES) {
+      model.send_msg(["part", name, await asBase64(blob.slice(start, start + PART_BYTES))])
+    }
+  }
+
+  const words = make("span")
+  const toast = make("p", {className: "toast", popover: "manual"}, words)
+  toast.append(button("✕", () => toast.hidePopover(), {ariaLabel: "Dismiss"}))
+  function say(text, isError) {
+    words.textContent = text
+    words.role = text ? (isError ? "alert" : "status") : null
+    toast.togglePopover(Boolean(text))
+  }
+
+  const picker = make("input", {type: "file", accept: ".toml", hidden: true})
+  picker.onchange = async () => {
+    const [file] = picker.files
+    if (!file) return
+    if (file.size <= model.most_bytes) await send("study", file)
+    model.send_msg(["study", file.name, file.size])
+    picker.value = ""
+  }
+
+  const [heading, about] = [make("h2"), make("p")]
+  const field = make("textarea", {readOnly: true, spellcheck: false})
+  const copier = button("Copy", () => { copier.textContent = copy(field) ? "Copied" : "Press Ctrl-C" })
+  const closer = button("Close", () => dialog.close())
+  copier.className = closer.className = "outlined"
+  const dialog = make("dialog", {}, heading, about, field, make("footer", {}, copier, closer))
+  function offer(title, note, text) {
+    heading.textContent = field.ariaLabel = title
+    about.textContent = note
+    field.value = text
+    field.rows = Math.min(22, Math.max(5, text.split("\n").length))
+    dialog.showModal()
+    copier.textContent = copy(field) ? "Copied" : "Copy"
+  }
+
+  const menu = make("nav", {popover: "auto"})
+  const opener = button("Export ▾", null, {popoverTargetElement: menu, ariaLabel: "Export"})
+  menu.onbeforetoggle = () => {
+    const {left, bottom} = opener.getBoundingClientRect()
+    menu.style.cssText = `top: ${bottom + 4}px; left: ${Math.min(left, innerWidth - 280)}px`
+  }
+  menu.onclick = ({target}) => target.tagName === "BUTTON" && menu.hidePopover()
+  function fillMenu() {
+    menu.replaceChildren(...model.menu.flatMap(([title, items]) => [
+      make("h3", {}, title), ...items.map(([key, label]) => button(label, ask(key))),
+    ]))
+  }
+
+  const partial = button("⚠ Link lacks the data", ask("link"), {hidden: true, className: "partial"})
+
+  let written = null
+  async function readAddress() {
+    const link = location.hash.slice(1)
+    if (link === written) return
+    written = link
+    for (const name of new Set(link.match(/(?<==)[a-z]+-[0-9a-f]{16}(?=&|$)/g))) {
+      const bytes = await kept(name)
+      if (bytes) await send(name, new Blob([bytes]))
+    }
+    model.send_msg(["link", link.slice(0, 300_000)])
+  }
+
+  async function writeAddress({link, data, lacks, push}) {
+    for (const [name, bytes] of data) await keep(name, bytes, link)
+    history[push ? "pushState" : "replaceState"](null, "", `#${link}`)
+    written = location.hash.slice(1)
+    partial.hidden = !lacks
+    partial.title = lacks
+  }
+
+  let inTurn = Promise.resolve()
+  model.on("msg:custom", (sent) => {
+    const message = plain(sent)
+    if ("link" in message) inTurn = inTurn.then(() => writeAddress(message))
+    if ("say" in message) say(message.say, message.error)
+    if ("bytes" in message) download(message.name, message.bytes)
+    if ("offer" in message) {
+      inTurn.then(() => offer(message.offer, message.note, message.text ?? location.href))
+    }
+  })
+  model.on("menu", fillMenu)
+  addEventListener("hashchange", readAddress)
+  el.append(
+    button("Open", () => picker.click(), {title: "Open a study file"}),
+    button("Save", ask("save"), {title: "Save all pages, with their data, as a study file"}),
+    opener, partial, picker, menu, dialog, toast,
+  )
+  fillMenu()
+  readAddress()
+}

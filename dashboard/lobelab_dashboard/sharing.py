@@ -1,0 +1,140 @@
+"""Taking work in and out of a tab: studies, the link in the address bar, reports and exports."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from lobelab import InputError
+from lobelab.study import Study
+from lobelab.study.links import from_link, to_link
+from lobelab.study.script import to_script
+from lobelab.study.study_file import check_study_size
+from lobelab_dashboard.exports import EXPORTS, Shown
+from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.panes.study_bar import StudyBar
+from lobelab_dashboard.report import report
+
+_SHARE = [("link", "Copy the link"), ("python", "Copy as Python"), ("report", "Report, as HTML")]
+_WRITERS = {name: write for group in EXPORTS.values() for name, (_, write) in group.items()}
+_DATA = {"layout": "layout", "elements": "edited table", "pattern": "pattern", "search": "run"}
+_TOO_LONG = (
+    "Some data is too long for the link. This browser keeps it, so a reload loses nothing. To give "
+    "the work to someone else, press Save and send the file."
+)
+_REST_SECONDS = 0.15
+
+
+class Sharing:
+    """`capture` gives the tab's study, `restore` takes one, and `shown` gives the page's array."""
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        capture: Callable[[], Study],
+        restore: Callable[[Study | None], None],
+        shown: Callable[[], Shown],
+    ) -> None:
+        self._capture, self._restore, self._shown = capture, restore, shown
+        menu = [("Share", _SHARE)] + [
+            (heading, [(name, label) for name, (label, _) in group.items()])
+            for heading, group in EXPORTS.items()
+        ]
+        self.view = StudyBar(self._requested, menu=menu, align="center", css_classes=["study"])
+        self._reading, self._writing, self._linking = (Lane(schedule, self._fail) for _ in range(3))
+        self._link, self._lacks, self._kept = "", "", set[str]()
+        self._is_open = self._is_new = False
+
+    def close(self) -> None:
+        for lane in (self._reading, self._writing, self._linking):
+            lane.close()
+
+    def changed(self, *_: Any) -> None:
+        """Bring the address up to date, once the settings rest."""
+        if self._is_open:  # Until then, the address is what must not be lost.
+            self._linking.submit(self._link_job)
+
+    def _link_job(self, then: Update | None = None) -> Iterator[Update]:
+        if then or self._linking.rests(_REST_SECONDS):
+            found: list[Study] = []
+            yield lambda: found.append(self._capture())
+            for study in found:
+                link = to_link(study._sections, study._page)
+                yield partial(self._set_address, link.text, link.left_out)
+            yield from filter(None, [then])
+
+    def _set_address(self, text: str, left_out: dict[str, bytes]) -> None:
+        if text != self._link:
+            self._link, self._lacks = text, _TOO_LONG * bool(left_out)
+            new = {name: data for name, data in left_out.items() if name not in self._kept}
+            self.view.set_address(text, new, self._lacks, push=self._is_new)
+            self._kept, self._is_new = set(left_out), False
+
+    def _requested(self, kind: str, text: str, *more: Any) -> None:
+        if kind == "link":
+            pn.state.onload(partial(self._reading.submit, partial(self._open_link, text, *more)))
+        elif kind == "study":
+            self._reading.submit(partial(self._open_file, text, *more))
+        elif text == "link":
+            self._writing.submit(partial(self._link_job, self._offer_link))
+        elif text in ("save", "python", "report"):
+            self.view.say("Computing the report…" * (text == "report"))
+            self._writing.submit(partial(self._write_study, text, self._capture()))
+        elif text in _WRITERS:
+            self._export(text)
+
+    def _open_link(self, text: str, kept: dict[str, bytes]) -> Iterator[Update]:
+        study, trouble = None, ""
+        try:
+            sections, page, missing = from_link(text, kept)
+            study = Study._of(sections, page)
+            if missing:
+                names = " and ".join(_DATA.get(kind, "data") for kind in missing)
+                trouble = (
+                    f"The {names} that this link was made with did not fit in it, so these are not "
+                    "its numbers. Ask for the study file, or open the data yourself."
+                )
+        except InputError as error:
+            trouble = f"The link cannot be opened. {error}"
+        yield partial(self._opened, study, trouble, False)
+
+    def _open_file(self, name: str, size: int, data: bytes) -> Iterator[Update]:
+        check_study_size(size)
+        yield partial(self._opened, Study.from_toml(data, name), "", True)
+
+    def _opened(self, study: Study | None, trouble: str, is_new: bool) -> None:
+        if study or not self._is_open:
+            self._restore(study)
+        self.view.say(trouble, error=True)
+        # A link that could not be opened whole stays one step back in the history.
+        self._is_open, self._is_new, self._link = True, is_new or bool(trouble), ""
+        self.changed()
+
+    def _offer_link(self) -> None:
+        self.view.offer("Link", self._lacks or "It opens these settings. So does the address bar.")
+
+    def _write_study(self, what: str, study: Study) -> Iterator[Update]:
+        if what == "save":
+            yield partial(self.view.download, "study.toml", study.to_toml())
+        elif what == "report":
+            yield partial(self.view.download, "report.html", report(study).encode(errors="replace"))
+        else:
+            text = to_script(study._sections, study._page)
+            yield partial(self.view.offer, "As Python", "It prints the numbers of this page.", text)
+
+    def _export(self, name: str) -> None:
+        try:
+            shown = self._shown()
+        except InputError as error:
+            self._fail(str(error))
+            return
+
+        def job() -> Iterator[Update]:
+            yield partial(self.view.download, name, _WRITERS[name](shown))
+
+        self.view.say(f"Writing {name}…")
+        self._writing.submit(job)
+
+    def _fail(self, message: str) -> None:
+        self.view.say(message, error=True)
