@@ -42,6 +42,10 @@ def analyze(
         ),
     ] = None,
     element: Annotated[str, Option(metavar="E", help=f"One of {ELEMENT_FORMS}.")] = "isotropic",
+    symmetry: Annotated[
+        str | None,
+        Option(metavar="axial|quadrant|xz|yz", help="Completes the cuts of an --element file."),
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Exact directivity, peak, beamwidths and sidelobe level of a layout."""
@@ -54,7 +58,7 @@ def analyze(
         hertz = None if frequency is None else parse_frequency(frequency)
         steering = None if steer is None else parse_direction("--steer", steer)
         observed = None if at is None else parse_direction("--at", at)
-        pattern = parse_element(element)
+        pattern = parse_element(element, frequency=hertz, symmetry=symmetry)
         table = read_layout(
             read_file(layout), layout.name, units=units, columns=columns, sheet=sheet
         )
@@ -76,7 +80,9 @@ def analyze(
     for note in (*table.notes, *metrics.notes):
         tell(note)
     if (tilt := table.tilt_deg) is not None:
-        tell(f"The array is flat, and tilted {tilt:.3g}° from the xy plane. --level lays it on it.")
+        tell(
+            f"The array is flat, and tilted {tilt:.3g}° from the xy plane. Add --level to level it."
+        )
     if as_json:
         print_json(asdict(metrics))
     else:

@@ -127,7 +127,10 @@ def find_delimiter(rows: list[Row]) -> str:
         numbers = ([cell for cell in cells if is_number(cell)] for cells in lines)
         return sum(sum(map(str.isdigit, "".join(cells))) for cells in numbers if len(cells) > 1)
 
-    return max(_DELIMITERS, key=score)
+    def is_everywhere(delimiter: str) -> bool:
+        return delimiter != " " and all(delimiter in text for text in sample)
+
+    return max(_DELIMITERS, key=lambda delimiter: (score(delimiter), is_everywhere(delimiter)))
 
 
 def is_number(cell: str) -> bool:

@@ -62,6 +62,8 @@ _OTHER_LENGTHS = frozenset({"nm", "dm", "mil", "mils", "yd", "yards", "px", "pix
 _SCALES = {"db": "db decibel decibels", "linear": "lin linear v volt volts voltage"}
 _ANGLES = {"deg": "deg degs degree degrees °", "rad": "rad rads radian radians"}
 _HEIGHTS = frozenset({"height", "elevation", "altitude"})
+_NOT_POSITIONS = {"rotation", "rot", "angle", "tilt", "normal", "direction", "orientation"}
+_NOT_POSITIONS |= {"error", "err", "sigma", "std", "tolerance", "size", "velocity"}
 _LONGEST_NAME = 200
 _FILLERS = (
     "pos position positions coord coordinate coordinates loc location offset element elem ant "
@@ -99,9 +101,11 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|°", spaced.lower())
 
 
-def is_unit(cell: str) -> bool:
-    words = words_of(cell)
-    return len(words) == 1 and any(words[0] in units for units in _UNIT_OF.values())
+def is_unit(cell: str, which: str | None = None) -> bool:
+    """Whether the cell names any unit, or else the unit `which`."""
+    words = words_of(cell.lower())
+    meanings = {units.get(words[0]) for units in _UNIT_OF.values()} if len(words) == 1 else set()
+    return which in meanings if which else any(meanings)
 
 
 def role_name(role: str, column: Column) -> str:
@@ -200,5 +204,5 @@ def _role(words: list[str], role_of: dict[str, str]) -> str | None:
     (role,) = roles
     if role in COORDINATES and "rotvec" in words:
         return f"rotvec_{role}"
-    is_angle = any(word in _UNIT_OF["phase"] for word in words)
-    return None if role in COORDINATES and is_angle else role
+    is_other = any(word in _UNIT_OF["phase"] or word in _NOT_POSITIONS for word in words)
+    return None if role in COORDINATES and is_other else role

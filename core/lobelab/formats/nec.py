@@ -41,6 +41,11 @@ def nec_deck(array: Array, frequency: float) -> str:
         )
     turns = array.orientations
     axes = np.tile(axis, (len(on), 1)) if turns is None else turns.as_matrix()[on] @ axis
+    if isinstance(array.element, SinCos) and np.ptp(axes, axis=0).max() > 1e-9:
+        raise InputError(
+            "sincos(1, 0) elements add as scalars, which wires that point different ways do not. "
+            "Choose the Hertzian dipole for an NEC deck of this array."
+        )
     centers = array.positions[on]
     if np.abs(centers).max() > _WIDEST:  # Cards have few digits, and a shift changes no gain.
         centers = centers - centers.mean(axis=0)
@@ -50,7 +55,7 @@ def nec_deck(array: Array, frequency: float) -> str:
         )
     _refuse_touching(centers, axes * length / 2, on)
 
-    segments = 2 * max(math.ceil(length * _SEGMENTS_PER_WAVELENGTH / 2), 2) + 1
+    segments = 2 * max(math.ceil(length * _SEGMENTS_PER_WAVELENGTH / 2), 7) + 1
     decimals = max(7 - math.floor(math.log10(meters) + 0.5), 1)
 
     def wire(tag: int, count: int, center: Floats, half: Floats) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+import layout_files
 import reference
 from lobelab_dashboard.commands import app
 
@@ -79,6 +80,10 @@ def test_a_missing_file_or_frequency_is_named(square):
         ("ska_low_aavs2_orig.txt", "160MHz --steer 30.5,45.5 --element cosine:1", "30.491307"),
         ("ska_low_aavs2_orig.txt", "160MHz --steer 30.5,45.5", "24.195146"),
         ("ska_low_aavs2_orig.txt", "160MHz --steer 0,0", "24.252188"),
+        ("ska_low_aavs2_orig.txt", "50MHz --steer 0,0", "22.5926"),
+        ("ska_low_aavs2_orig.txt", "110MHz --steer 0,0", "26.1064"),
+        ("ska_low_aavs2_orig.txt", "350MHz --steer 0,0", "24.1503"),
+        ("acoular_tub_vogel64.xml", "3.5GHz --steer 0,0", "18.3187"),
         ("oskar_station_layout.txt", "100MHz --steer 0,0", "35.4303"),
         ("mwa_ant_pos.csv", "150MHz --steer 0,0", "23.7373"),
         ("casa_alma.cycle7.1.cfg", "100GHz --steer 0,0", "16.3347"),
@@ -90,6 +95,39 @@ def test_a_missing_file_or_frequency_is_named(square):
 def test_published_layouts(published_layouts, name, options, dbi):
     found = figures(published_layouts / name, "--frequency", *options.split())
     assert f"{found['directivity_dbi']:.{len(dbi.split('.')[1])}f}" == dbi
+
+
+@pytest.mark.parametrize(("steer", "dbi"), [("0,0", 23.205), ("30,90", 22.484)])
+def test_a_published_layout_with_its_published_element(published_layouts, steer, dbi):
+    element = published_layouts.with_name("patterns") / "hfss_patch_3p5GHz.ffd"
+    options = "--frequency", "3.5GHz", "--steer", steer, "--element", element
+    found = figures(published_layouts / "hfss_exportelement.txt", *options)
+    assert found["directivity_dbi"] == pytest.approx(dbi, abs=0.05)
+
+
+def test_a_sheet_is_chosen_by_name(tmp_path):
+    sheets = {f"N{n}": [["x_wl"], *([i / 2] for i in range(n))] for n in (4, 10)}
+    (path := tmp_path / "lines.xlsx").write_bytes(layout_files.xlsx(**sheets))
+    assert 'each of the sheets "N4", "N10"' in run(path).stderr
+    assert figures(path, "--sheet", "N10")["directivity_dbi"] == pytest.approx(10)
+    assert "No column for y or z" in run(path, "--sheet", "N4").stderr
+
+
+def test_a_tilted_array_is_pointed_out_and_can_be_leveled(tmp_path):
+    rows = [[x / 2, 0.4 * y, 0.3 * y] for x in range(8) for y in range(8)]
+    np.save(path := tmp_path / "roof.npy", rows)
+    options = path, "--units", "wl", "--element", "cosine:1", "--at", "0,0"
+    assert "tilted 36.9° from the xy plane. Add --level" in run(*options).stderr
+    assert "Leveled" in (told := run(*options, "--level").stderr) and "--level" not in told
+    assert figures(*options, "--level")["directivity_dbi"] == pytest.approx(23.218115486, abs=1e-8)
+
+
+def test_symmetry_completes_the_single_cut_of_an_element(square, tmp_path):
+    rows = (f"{t},0,{np.cos(np.radians(t)) ** 2}" for t in range(91))
+    (cut := tmp_path / "cut.csv").write_text("\n".join(["theta,phi,gain_linear", *rows]))
+    assert run(*square, "--element", cut).exit_code == 2
+    found = figures(*square, "--element", cut, "--symmetry", "axial")
+    assert found["directivity_dbi"] == pytest.approx(23.218115486, abs=1e-3)
 
 
 def test_further_elements_by_name_and_from_a_file(square, tmp_path):

@@ -1,94 +1,65 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from scipy.spatial.distance import pdist
+from scipy.spatial.transform import Rotation
 
-from lobelab import InputError, LimitError
-from lobelab.formats import read_layout
+from lobelab import Array, InputError, elements
+from lobelab.formats import LayoutTable
 
-POSITIONS = [[0, 0.5, 1], [-1.25, 2, 0], [3.5, 0, -0.75]]
-CLEAN = "x,y,z\n0,0.5,1\n-1.25,2,0\n3.5,0,-0.75\n"
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        CLEAN.encode(),
-        CLEAN.encode("utf-8-sig"),
-        CLEAN.encode("utf-16"),
-        CLEAN.replace("\n", "\r\n\r\n").encode(),
-        CLEAN.replace(",", "\t").upper().encode(),
-        CLEAN.replace(",", ";").replace(".", ",").encode(),
-        CLEAN.replace("-", "−").encode(),
-        f"Station 4, as built\n\n{CLEAN},,\n".encode(),
-        b"# a comment\n0 0.5 1\n-1.25 2 0  # moved\n3.5 0 -0.75",
-        b"# name E N U\nA1 0 0.5 1\nA2 -1.25 2 0\nA3 3.5 0 -0.75",
-        b"1 0 0.5 1\n2 -1.25 2 0\n3 3.5 0 -0.75",
-        b'id,"Up (m)","East (m)","North (m)"\n7,1,0,.5\n8,0,-1.25,2\n9,-7.5e-1,3.5,0',
-    ],
-)
-def test_ordinary_forms_give_the_same_positions(data):
-    table = read_layout(data)
-    assert (table.positions.tolist(), table.unit, table.weights) == (POSITIONS, "m", None)
+GRID = np.array([[0.5 * x, 0.5 * y, 0] for x in range(8) for y in range(8)])
 
 
-def test_the_header_names_units_and_weights():
-    table = read_layout(b"x_wl,y_wl,z_wl,amplitude,phase_deg\n0,0,0,2,90\n0.5,0,0,1,180")
-    assert table.to_array().weights == pytest.approx([2j, -1])
-    assert table.notes == ()
-    table = read_layout(b"x_mm,y_cm,amplitude_db,phase_rad\n10,2,-20,3.141592653589793")
-    assert table.to_array(299_792_458e2).positions[0] == pytest.approx([1, 2, 0])
-    assert table.weights == pytest.approx([-0.1])
-
-
-def test_what_was_assumed_is_said():
-    assert read_layout(b"0 0 0 9\n1.5 2 3 9").notes == (
-        "No header: columns 1, 2, 3 read as x, y, z; the others are not used.",
-        "No unit is named: positions taken as meters.",
+def table_of(positions, orientations=None):
+    return LayoutTable(
+        "panel.csv", np.array(positions, dtype=float), "wl", False, None, (), orientations
     )
 
 
-def test_columns_and_units_can_be_given():
-    table = read_layout(b"1 5 6\n2 7 8\n3 9 9", columns="-,y,x", units="mm")
-    assert (table.positions[0].tolist(), table.unit) == ([6, 5, 0], "mm")
+def test_orientations_turn_the_elements():
+    array = table_of([[0, 0, 0]], np.array([[0, 90, 0]])).to_array(element=elements.Cosine(1))
+    assert array.directivity_dbi(90, 0) == pytest.approx(10 * np.log10(6))
 
 
-@pytest.mark.parametrize(
-    ("data", "cause"),
-    [
-        (b"", "holds no positions"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00", "not a text table"),
-        (b"x,y,z\n0,0,0\n1,oops,0", 'line 3: "oops" in column "y"'),
-        (b"x,y,z\n0,0,0\n1,nan,0", 'line 3: "nan"'),
-        (b"x,y,z\n0,0,0\n1,,0", "line 3: the empty cell"),
-        (b"0 0 0\n1 2\n3 4 5\n6 7 8", "line 2: expected 3 values"),
-        (b"x (furlong),y (furlong)\n0,0", "unit of column"),
-        (b"x,y\n#DIV/0!,1\n2,3", 'line 2: "#DIV/0!"'),
-        (b"x,y\n0,1\n#N/A,3", 'line 3: "#N/A"'),
-        (b"name,x,y\nA,0,1\nB,2,3\nTotal,2,4", 'line 4: "total" looks like a summary'),
-        (b"lat,lon,alt\n1,2,3", "latitude"),
-        (b"1 5 6\n2 7 8\n3 9 9", "may be an index or x"),
-    ],
-)
-def test_a_broken_file_names_the_cause(data, cause):
-    with pytest.raises(InputError, match=cause):
-        read_layout(data, "station.csv")
+@pytest.mark.parametrize("tilt", [2, 30, 90])
+def test_leveling_undoes_a_tilt(tilt):
+    turn = Rotation.from_rotvec([0.6 * tilt, 0.8 * tilt, 0], degrees=True)
+    table = table_of(turn.apply(GRID) + np.array([5, 6, 7]))
+    level = table.leveled()
+    assert (table.tilt_deg, level.tilt_deg) == (pytest.approx(tilt), None)
+    assert level.positions[:, 2] == pytest.approx(0, abs=1e-12)
+    assert pdist(level.positions) == pytest.approx(pdist(GRID))
+    assert f"turned by {tilt}°" in level.notes[-1]
 
 
-def test_too_many_rows_are_refused():
-    with pytest.raises(LimitError, match="1,000,000"):
-        read_layout(b"0 0\n" * 3_000_000)
+def test_elements_that_face_down_are_leveled_to_face_up():
+    turn = Rotation.from_rotvec([150, 0, 0], degrees=True)
+    level = table_of(turn.apply(GRID), np.tile([150, 0, 0], (64, 1))).leveled()
+    array = level.to_array(element=elements.Cosine(1))
+    assert array.directivity_dbi(0, 0) == pytest.approx(23.218115486, abs=1e-8)
 
 
-pieces = st.sampled_from([*'xyz,;\t \n\n"#-.e01', "1.5", "x_mm", "phase", "amp", "9e999", "\0"])
+def test_lines_volumes_and_level_arrays_have_no_tilt():
+    line, cube = np.outer(range(5), [1, 2, 3]), np.indices((2, 2, 2)).reshape(3, -1).T
+    almost = Rotation.from_rotvec([0.5, 0, 0], degrees=True).apply(GRID)
+    assert all(table_of(p).tilt_deg is None for p in (line, cube, GRID, almost, [[0, 0, 0]]))
+    with pytest.raises(InputError, match="no plane of its own"):
+        table_of(cube).leveled()
 
 
-@settings(max_examples=1500)
-@given(st.binary(max_size=40) | st.lists(pieces, max_size=30).map(lambda p: "".join(p).encode()))
-def test_any_bytes_give_a_table_or_our_own_error(data):
-    try:
-        table = read_layout(data)
-    except InputError as error:
-        assert str(error).startswith("The table")
-    else:
-        assert np.isfinite(table.positions).all()
+def test_a_table_of_an_array_is_in_meters_where_that_is_exact():
+    meters = [[0.05, 0.1, 0], [1.3, -0.0428, 7]]
+    array = Array.from_meters(meters, frequency=299_792_458 * 8).steered(20, 30)
+    table = LayoutTable.of(array, frequency=299_792_458 * 8)
+    assert (table.unit, table.positions.tolist()) == ("m", meters)
+    assert LayoutTable.of(array).unit == "wl"
+
+
+@pytest.mark.parametrize("count", [1, 2, 500])
+def test_a_table_gives_back_the_array_that_it_was_made_of(count):
+    random = np.random.default_rng(count)
+    turns = Rotation.random(count, rng=random)
+    array = Array(random.normal(size=(count, 3)), random.normal(size=count), orientations=turns)
+    back = LayoutTable.of(array, frequency=3.5e9).to_array(3.5e9)
+    assert np.array_equal(back.positions, array.positions)
+    assert np.array_equal(back.weights, array.weights)
+    assert back.orientations.approx_equal(turns, atol=1e-14).all()

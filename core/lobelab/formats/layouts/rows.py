@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -26,6 +27,8 @@ __all__ = ["MAX_PREAMBLE", "RowSource"]
 MAX_PREAMBLE = 1000
 _CHUNK = 2000
 _NOT_PLAIN = re.compile(r"[^-+.0-9eE]")
+_ALMOST_A_NUMBER = re.compile(r"\W{0,2}\d|[-+]?(nan|inf)$|#?n/a$|#\S+[!?]$", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"(.*[\d.]) ?([^\W\d]+|°)")
 _SUMMARIES = frozenset({"total", "totals", "sum", "mean", "average"})
 _UNIT_IN_WORDS = re.compile(
     r"(?:\bunits?(?: in\b)?[\s:=,;\"]+|\b(?:positions?|coordinates?|dimensions|[xyz])"
@@ -57,7 +60,7 @@ class RowSource(Source):
         start = self._data[0].line
         self._above = [row for row in rows if row.line < start][-MAX_PREAMBLE:]
         self._header_row = self._find_header()
-        self._note_skipped([row for row in rows if row.is_comment and row.line > start])
+        self._note_doubtful_lines([row for row in rows if row.is_comment and row.line > start])
 
     def _split(self, text: str) -> list[str]:
         return split_cells(text, self._delimiter)
@@ -92,7 +95,8 @@ class RowSource(Source):
             is_title = (
                 len(cells) != self.width and numbers < 2 and not is_number("".join(cells[:1]))
             )
-            if numbers and not is_count and not is_title:
+            is_broken = len(cells) == self.width and all(map(_ALMOST_A_NUMBER.match, cells[-2:]))
+            if (numbers and not is_count and not is_title) or (is_broken and cells):
                 return index
         raise InputError(
             f"{self.name} has no row of numbers. It needs a row x, y, z for each element, with "
@@ -142,14 +146,21 @@ class RowSource(Source):
     def _fits(self, names: list[str], row: Row) -> bool:
         return len(names) == self.width or (not row.is_comment and self._delimiter != " ")
 
-    def _note_skipped(self, comments: list[Row]) -> None:
-        """Own up to lines that might have been meant as elements."""
+    def _note_doubtful_lines(self, comments: list[Row]) -> None:
+        """Own up to lines that could be taken either for elements or for something else."""
         for row in [row for row in self._above if not row.is_comment][-1:]:
             if row is not self._header_row and any(map(is_number, self._split(row.text))):
                 title = shortened(row.text.strip().replace("\t", " "))
                 self.notes.append(
                     f'{self._row_word.title()} {row.line} is taken as a title: "{title}".'
                 )
+        first, *rest = ([cell for cell in cells if cell] for cells in self.sample[:10])
+        counts = not self.header and first == [str(index) for index in range(len(first))]
+        if counts and rest and not any(cells[-1].lstrip("-").isdigit() for cells in rest if cells):
+            self.notes.append(
+                f"{self._row_word.title()} {self._data[0].line} is read as an element. "
+                "Delete it if it only numbers the columns."
+            )
         hidden = [
             row.line
             for row in comments
@@ -163,6 +174,10 @@ class RowSource(Source):
         if strict and not self.has_known_header:
             self._refuse_unknown_header()
         return super().columns(strict=strict)
+
+    def _is_empty(self, index: int) -> bool:
+        rows = chain(self.sample, (self._split(row.text) for row in self._data))
+        return not any(any(cells[index : index + 1]) for cells in rows)
 
     def _refuse_unknown_header(self) -> None:
         for row in self._above[-1:] + [row for row in self._above if not row.is_comment][-1:]:
@@ -198,7 +213,9 @@ class RowSource(Source):
         needed = max(column.index for column in columns.values()) + 1
         spread = [self._split(row.text) for row in self._data[SAMPLE_ROWS :: _CHUNK // 10]]
         rows = [cells for cells in self.sample + spread if len(cells) >= needed]
-        mark = self._decimal_mark([cells[c.index] for cells in rows for c in columns.values()])
+        mark = self._decimal_mark(
+            [_without_unit(cells[c.index], c) for cells in rows for c in columns.values()]
+        )
         found = {role: np.empty(len(self._data)) for role in columns}
         for start in range(0, len(self._data), _CHUNK):
             chunk = self._data[start : start + _CHUNK]
@@ -227,6 +244,7 @@ class RowSource(Source):
         return [self._value(row, cell, mark, column) for row, cell in zip(rows, cells, strict=True)]
 
     def _value(self, row: Row, cell: str, mark: str | None, column: Column) -> float:
+        cell = _without_unit(cell, column)
         value = checked_number(cell, mark, self._where(row), column.name)
         group = "." if mark == "," else ","
         if group in cell and not any("group thousands" in note for note in self.notes):
@@ -263,6 +281,12 @@ class RowSource(Source):
                 f'{self._where(last)}: "{min(words)}" looks like a summary of the rows above, '
                 "not an element. Delete the row, or rename it."
             )
+
+
+def _without_unit(cell: str, column: Column) -> str:
+    """A spreadsheet's number format may repeat the header's unit in every cell."""
+    parts = _WITH_UNIT.fullmatch(cell) if column.unit and len(cell) < 100 else None
+    return parts[1] if parts and is_unit(parts[2], column.unit) else cell
 
 
 def _is_units(cells: list[str]) -> bool:

@@ -65,6 +65,10 @@ class Source(ABC):
                 f"{self._header_place}: none of the columns {listed(self.header)} is x, y, z or "
                 f"east, north, up. Rename them, or {NAME_THEM}, such as -,x,y,z."
             )
+        for role, column in list(found.items()):
+            is_optional = role not in COORDINATES or (role == "z" and {"x", "y"} <= found.keys())
+            if is_optional and self._is_empty(column.index):
+                del found[role]
         used = {column.index for column in found.values()}
         if unused := [name for i, name in enumerate(self.header) if name and i not in used]:
             self.notes.append(f"Columns not used: {listed(unused)}.")
@@ -74,6 +78,9 @@ class Source(ABC):
         if missing := [role for role in COORDINATES if role not in found]:
             self.notes.append(f"No column for {' or '.join(missing)}: taken as 0.")
         return found
+
+    def _is_empty(self, index: int) -> bool:
+        return False
 
     @property
     def _header_place(self) -> str:

@@ -1,7 +1,7 @@
 """Which worksheet of a workbook holds the layout."""
 
 from lobelab.errors import InputError, LimitError
-from lobelab.formats.cells import Row, checked_number, decimal_mark
+from lobelab.formats.cells import Row, decimal_mark
 from lobelab.formats.columns import Column
 from lobelab.formats.layouts.archive import Archive
 from lobelab.formats.layouts.rows import MAX_PREAMBLE, RowSource
@@ -61,6 +61,4 @@ class _Sheet(RowSource):
         return decimal_mark([cell for cell in cells if "," in cell], "\t")
 
     def _value(self, row: Row, cell: str, mark: str | None, column: Column) -> float:
-        if "," in cell:
-            return super()._value(row, cell, mark, column)
-        return checked_number(cell, ".", self._where(row), column.name)
+        return super()._value(row, cell, mark if "," in cell else ".", column)

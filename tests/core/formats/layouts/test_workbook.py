@@ -1,0 +1,73 @@
+import datetime
+
+import pytest
+
+from layout_files import POSITIONS, members, xlsx, zipped
+from lobelab import InputError, LimitError
+from lobelab.formats import preview_layout, read_layout
+
+ROWS = POSITIONS.tolist()
+TABLE = [["x", "y", "z"], *ROWS]
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def with_rows(rows):
+    return zipped(
+        members(xlsx(a=TABLE)) | {SHEET: b"<worksheet><sheetData>%s</sheetData></worksheet>" % rows}
+    )
+
+
+def test_titles_margins_remarks_and_numbers_as_text_change_nothing():
+    rows = [[None, f"A{n}", *row] for n, row in enumerate(ROWS)]
+    rows[1][2], rows[2][2] = "-1,25", " 3.5 "
+    rows[3] += [None, "moved"]
+    header = [None, "Name", "Pos X\n(mm)", "Pos Y (mm)", "Pos Z (mm)"]
+    table = read_layout(xlsx(a=[["Station 4"], [], header, *rows[:2], [], *rows[2:]]))
+    assert (table.positions.tolist(), table.unit) == (ROWS, "mm")
+
+
+def test_a_comma_in_one_cell_does_not_turn_the_points_of_numbers_into_thousands():
+    table = read_layout(xlsx(a=[["x", "y"], [1.234, "0,5"]]))
+    assert table.positions.tolist() == [[1.234, 0.5, 0]]
+
+
+def test_cells_may_be_inline_calculated_and_without_an_address():
+    rows = b"""<row><c t="inlineStr"><is><r><t>x_</t></r><r><t>cm</t></r></is></c></row>
+        <row><c><f>1/4</f><v>2.5E-1</v></c></row>"""
+    table = read_layout(with_rows(rows))
+    assert (table.positions.tolist(), table.unit) == ([[0.25, 0, 0]], "cm")
+
+
+def test_the_sheet_with_coordinates_is_found_and_named():
+    def hide(book):
+        book["Old"].sheet_state = "hidden"
+
+    data = xlsx(hide, About=[["Built in", 2020]], Old=TABLE[:2], Layout=TABLE)
+    table = read_layout(data)
+    assert (table.positions.tolist(), table.notes[0][:22]) == (ROWS, 'Sheet "Layout" is read')
+    assert preview_layout(data).sheets[0] == "Layout"
+    assert len(read_layout(data, sheet="old").positions) == 1
+    with pytest.raises(InputError, match=r'no sheet or variable "New".*"Layout"'):
+        read_layout(data, sheet="New")
+
+
+@pytest.mark.parametrize(
+    ("sheets", "cause"),
+    [
+        ({"a": TABLE, "b": TABLE}, 'each of the sheets "a", "b"'),
+        ({"a": [*TABLE, [datetime.date(2024, 5, 1), 0, 0]]}, 'row 6: "a date" in column "x"'),
+        ({"a": [*TABLE, ["=A5+1", "=B5", "=C5"]]}, 'row 6: "a formula never calculated"'),
+        ({"a": [*TABLE, [], [1, True, 0]]}, 'row 7: "TRUE"'),
+        ({"a": []}, "holds no positions"),
+    ],
+)
+def test_a_broken_sheet_names_the_cause(sheets, cause):
+    with pytest.raises(InputError, match=cause):
+        read_layout(xlsx(**sheets))
+
+
+def test_a_small_workbook_of_too_many_rows_or_columns_is_refused():
+    with pytest.raises(LimitError, match="1,000,000"):
+        read_layout(with_rows(b"<row><c><v>1</v></c></row>" * 1_002_000))
+    with pytest.raises(LimitError, match="columns"):
+        read_layout(with_rows(b'<row><c r="XFD1"><v>1</v></c></row>'))

@@ -1,0 +1,87 @@
+"""Layout files as other programs write them."""
+
+import io
+import zipfile
+
+import h5py
+import numpy as np
+import openpyxl
+from scipy.io import savemat
+
+POSITIONS = np.array([[0, 0.5, 1], [-1.25, 2, 0], [3.5, 0, -0.75], [0.1, 7, 2]])
+WEIGHTS = np.array([1, 0.5j, -0.25, 0.5 - 0.5j])
+
+
+def _written(write, *arguments, **keywords):
+    write(file := io.BytesIO(), *arguments, **keywords)
+    return file.getvalue()
+
+
+def npy(array):
+    return _written(np.save, array)
+
+
+def npz(**arrays):
+    return _written(np.savez_compressed, **arrays)
+
+
+def mat(compressed=True, **arrays):
+    return _written(savemat, arrays, do_compression=compressed)
+
+
+def mat73(change=None, **arrays):
+    """As MATLAB's -v7.3: transposed, with complex numbers as pairs and text as 16-bit codes."""
+
+    def store(group, arrays):
+        for key, value in arrays.items():
+            if isinstance(value, dict):
+                store(group.create_group(key), value)
+                kind = "struct"
+            elif isinstance(value, str):
+                group[key], kind = np.array([[ord(c)] for c in value], "u2"), "char"
+            else:
+                value, kind = np.atleast_2d(value).T, "double"
+                if np.iscomplexobj(value):
+                    value = np.rec.fromarrays([value.real, value.imag], names="real,imag")
+                group.create_dataset(key, data=value, compression="gzip")
+            group[key].attrs["MATLAB_class"] = np.bytes_(kind)
+
+    with h5py.File(file := io.BytesIO(), "w", userblock_size=512) as root:
+        store(root, arrays)
+        if change:
+            change(root)
+    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM" + file.getvalue()[128:]
+
+
+def xlsx(change=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(list(row))
+    if change:
+        change(book)
+    return _written(book.save)
+
+
+def members(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(parts):
+    with zipfile.ZipFile(
+        file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def acoular(positions):
+    rows = (
+        f'<pos Name="Point {n}" x="\t{x}" y=" {y}" z="{z}"/>'
+        for n, (x, y, z) in enumerate(positions)
+    )
+    return "\n".join(['<?xml version="1.0" encoding="utf-8"?>', "<MicArray>", *rows, "</MicArray>"])
