@@ -1,5 +1,7 @@
 """The dashboard as a user handles it."""
 
+import re
+
 from playwright.sync_api import expect
 
 
@@ -8,8 +10,9 @@ class Workbench:
         self.page, self.faults = page, []
         page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
-        own = (address, "blob:", "data:")
-        page.on("request", lambda sent: sent.url.startswith(own) or self.faults.append(sent.url))
+        self.allowed = (address, "blob:", "data:")
+        page.on("request", lambda r: r.url.startswith(self.allowed) or self.faults.append(r.url))
+        page.set_default_timeout(60_000)
         page.goto(address)
         # The first page of a new install waits for the kernels to compile.
         expect(self.plot("map").locator("canvas").first).to_be_attached(timeout=120_000)
@@ -59,6 +62,27 @@ class Workbench:
         file = {"name": name, "mimeType": "text/plain", "buffer": content}
         self.page.locator(".upload:visible input[type=file]").set_input_files(file)
 
+    def open_study(self, content):
+        file = {"name": "study.toml", "mimeType": "text/plain", "buffer": content}
+        self.page.locator(".study input[type=file]").set_input_files(file)
+
+    def follow(self, link):
+        """Open the settings of a link, and wait until the page has written its own."""
+        self.page.wait_for_url(re.compile("#v="))
+        self.page.evaluate("link => { location.hash = link }", link)
+        self.page.wait_for_function("location.hash.startsWith('#v=')")
+
+    def download(self, *buttons):
+        with self.page.expect_download() as download:
+            for name in buttons:
+                self.press(name)
+        return download.value.path().read_bytes()
+
+    def save_plot(self, name, kind):
+        with self.page.expect_download() as download:
+            self.plot(name).get_by_label("Save the plot").select_option(kind)
+        return download.value.path().read_bytes()
+
     def shows(self, dbi):
         expect(self.readout("Directivity")).to_have_text(f"{dbi:.6f} dBi".replace("-", "−"))
 
@@ -76,6 +100,14 @@ class Workbench:
             f"el => (view => {expression})([...Bokeh.index.all_views()].find(v => v.el === el))"
         )
         return self.plot(name).locator(".bk-Figure").evaluate(script)
+
+    def wait_for_bokeh(self, name, condition):
+        """Also while the figure is being replaced, and until it is laid out."""
+        for _ in range(200):
+            if self.bokeh(name, f"view?.is_idle && view.frame.bbox.width > 50 && ({condition})"):
+                return
+            self.page.wait_for_timeout(300)
+        raise AssertionError(f"The plot {name} never had {condition}")
 
     def pixel(self, name, point):
         """Where on the page a Bokeh figure has the data `point`."""

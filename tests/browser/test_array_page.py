@@ -1,5 +1,4 @@
 import math
-import re
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ HIGHEST = "Math.max(...plot.data[0].surfacecolor.map(row => Math.max(...row)))"
 EYE = "plot._fullLayout.scene._scene.getCamera().eye"
 
 
-def test_it_opens_on_an_example_that_fits_a_small_screen(bench, address):
+def test_it_fits_a_small_screen_and_controls_change_the_numbers(bench, address):
     bench.type(steer_theta=45, steer_phi=0)
     bench.shows(21.755851950)
     for name in ("pattern", "elements", "polar", "cuts", "map"):
@@ -21,8 +20,6 @@ def test_it_opens_on_an_example_that_fits_a_small_screen(bench, address):
         assert box["y"] + box["height"] <= 768
     assert bench.page.request.get(f"{address}health").status == 200
 
-
-def test_controls_change_the_numbers(bench):
     bench.element("Isotropic")
     bench.choose(layout="Line")
     bench.type(count=15, steer_theta=0, steer_phi=0)
@@ -42,8 +39,7 @@ def test_controls_change_the_numbers(bench):
 
 
 def test_results_follow_a_drag_and_end_on_its_last_value(bench):
-    bench.element("Isotropic")
-    bench.type(steer_phi=0)
+    bench.follow("array.element=isotropic&array.steer_phi=0")
     mouse, where = bench.page.mouse, bench.readout("Directivity", "detail")
     handle = bench.control("steer_theta").locator(".MuiSlider-thumb").bounding_box()
     x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
@@ -82,22 +78,20 @@ def test_the_3d_pattern_keeps_its_camera_and_reaches_a_narrow_beam(bench):
     assert bench.plotly("pattern", EYE) == pytest.approx(turned, abs=0.02)
 
 
-@pytest.mark.parametrize(
-    ("projection", "point", "theta", "phi"),
-    [("θ–φ", [270, 45], 45, 270), ("u–v", [0.5, 0.5], 45, 45)],
-)
-def test_a_click_on_the_map_steers_the_beam(bench, projection, point, theta, phi):
-    bench.press(projection)
-    bench.page.wait_for_timeout(2000)
-    bench.page.mouse.click(*bench.pixel("map", point))
-    expect(bench.box("steer_phi")).not_to_have_value("60")
-    steered = [float(bench.box(name).input_value()) for name in ("steer_theta", "steer_phi")]
-    assert steered == pytest.approx([theta, phi], abs=2)
+def test_a_click_on_either_map_steers_the_beam(bench):
+    for projection, point, aim in (("θ–φ", [270, 45], [45, 270]), ("u–v", [0.5, 0.5], [45, 45])):
+        before = bench.box("steer_phi").input_value()
+        bench.press(projection)
+        bench.wait_for_bokeh("map", f"(view.model.y_range.max < 2) === ({point[1]} < 2)")
+        bench.page.mouse.click(*bench.pixel("map", point))
+        expect(bench.box("steer_phi")).not_to_have_value(before)
+        steered = [float(bench.box(name).input_value()) for name in ("steer_theta", "steer_phi")]
+        assert steered == pytest.approx(aim, abs=2)
 
 
 def test_millimeters_stay_when_the_frequency_changes(bench):
-    bench.element("Isotropic")
-    bench.choose(layout="Line", unit="Millimeters")
+    bench.follow("array.element=isotropic&array.layout=line")
+    bench.choose(unit="Millimeters")
     bench.type(count=10, steer_theta=0, frequency="2.99792458 GHz", spacing=25)
     bench.shows(7.131552)
     bench.type(frequency="5.99584916 GHz")
@@ -115,19 +109,6 @@ def test_a_bad_value_shows_its_cause_and_keeps_the_last_result(bench):
     bench.shows(23.218115486)
     bench.type(spacing=0.5, count_x=8)
     expect(bench.page.get_by_role("alert")).to_have_count(0)
-
-
-def test_an_uploaded_file_is_analyzed_and_a_broken_one_changes_nothing(bench):
-    rows = (f"{50 * x};{50 * y}" for x in range(32) for y in range(32))
-    bench.upload("<b>panel.csv", "\n".join(["x_mm;y_mm", *rows]).encode())
-    expect(bench.page.locator(".upload")).to_contain_text("<b>panel.csv: 1,024 elements")
-    bench.element("Isotropic")
-    bench.type(frequency="2.99792458GHz", steer_theta=0)
-    bench.shows(31.980655349)
-    bench.upload("broken.csv", b"x,y\n0,0\n1,<i>oops")
-    alert = bench.page.locator(".upload").get_by_role("alert")
-    expect(alert).to_have_text(re.compile('broken.csv, line 3: "<i>oops"'))
-    bench.shows(31.980655349)
 
 
 def test_a_real_ska_low_station(published_layouts, bench):

@@ -1,5 +1,4 @@
 import re
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -13,11 +12,7 @@ def test_racing_stopping_downloading_and_opening_a_result(bench):
     status, runs = bench.page.locator(".optimizer .status"), bench.plot("runs")
     expect(status).to_contain_text("Run 1 has finished", timeout=120_000)
     expect(bench.readout("Directivity")).to_contain_text(re.compile(r"17\.77"))
-    with bench.page.expect_download() as download:
-        bench.press("Download")
-    array = read_layout(Path(download.value.path()).read_bytes()).to_array(
-        element=elements.SinCos(0, 1)
-    )
+    array = read_layout(bench.download("Download")).to_array(element=elements.SinCos(0, 1))
     assert array.directivity_dbi(45, 45) == pytest.approx(17.777, abs=1e-3)
 
     bench.tab("Method")

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from lobelab._threads import slices
-from lobelab.elements import Element
+from lobelab.elements import Element, Sampled
 from lobelab.elements.base import Symmetric
 from lobelab.geometry import Complexes, Floats
 from lobelab.radiation.array_factor import EXACT, ArrayFactor
@@ -34,9 +34,6 @@ class Pattern:
     array's.
     """
 
-    ripple = 1e-4
-    """The share by which the level must dip to part two lobes."""
-
     def __init__(
         self,
         positions: Floats,
@@ -51,6 +48,8 @@ class Pattern:
         self.factor = ArrayFactor(centered(positions), weights / self.scale)
         self.middle = positions[0] - self.factor.positions[0]
         self.element, self.rotation = element, rotation
+        # The share by which the level must dip to part two lobes. Samples carry a solver's noise.
+        self.ripple = 0.05 if isinstance(element, Sampled) else 1e-4
 
     @property
     def axis(self) -> Floats:

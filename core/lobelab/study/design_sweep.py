@@ -55,7 +55,7 @@ def usual_range(design: ArrayDesign, path: str) -> tuple[float, float]:
     return (0, 80) if path == "steer_theta" and 0 <= value < 80 else (start, end)
 
 
-def _values(setting: Quantity, start: float, stop: float, points: int) -> Floats:
+def sweep_values(setting: Quantity, start: float, stop: float, points: int) -> Floats:
     if start == stop:
         raise InputError("The sweep needs two different ends.")
     values = np.linspace(min(start, stop), max(start, stop), points)
@@ -124,7 +124,7 @@ class SweepPlan:
         self.settings, path, ruler = settings, settings.setting, next(iter(designs.values()))
         offered = sweepable(ruler)
         label, setting = offered[_checks.one_of("The swept setting", path, offered)]
-        self.values = _values(setting, settings.start, settings.stop, settings.points)
+        self.values = sweep_values(setting, settings.start, settings.stop, settings.points)
         self.designs = {name: each for name, each in designs.items() if path in sweepable(each)}
         unit, self.unit_size = unit_of(setting, ruler), 1.0
         if isinstance(setting, Frequency):

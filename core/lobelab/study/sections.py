@@ -71,7 +71,7 @@ def flatten(sections: Mapping[str, Section], changes_only: bool = False) -> Flat
     flat: Flat = {}
 
     def add(prefix: str, settings: Settings, make: Callable[[], Settings], mark: bool) -> None:
-        values = _changes(settings, make(), mark) if changes_only else settings.values().items()
+        values = _changes(settings, make(), mark) if changes_only else _values(settings)
         flat.update({f"{prefix}.{path}": value for path, value in values if value is not None})
 
     for name, section in sections.items():
@@ -88,9 +88,17 @@ def flatten(sections: Mapping[str, Section], changes_only: bool = False) -> Flat
     return flat
 
 
+def _values(settings: Settings) -> Iterator[tuple[str, Any]]:
+    for path, group, name in settings.applying():
+        setting, value = group.declared()[name], getattr(group, name)
+        if isinstance(setting, Quantity):
+            value = int(value) if isinstance(setting, Count) else float(value)
+        yield path, value
+
+
 def _changes(settings: Settings, fresh: Settings, mark: bool) -> Iterator[tuple[str, Any]]:
     """With `mark`, the first setting is always given, to show that the group is there."""
-    for index, (path, value) in enumerate(settings.values().items()):
+    for index, (path, value) in enumerate(_values(settings)):
         group, name = fresh.find(path)
         if getattr(group, name) != value or (mark and not index):
             setattr(group, name, value)

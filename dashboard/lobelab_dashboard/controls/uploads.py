@@ -51,9 +51,12 @@ class _Upload:
             **WIDE,
         )
         self._button.param.watch(self._changed, "value", onlychanged=False)
-        self._error, self._notes = Message(), Message("notes")
+        self._error, self._notes = (
+            Message(margin=(4, 0, 0, 2)),
+            Message("notes", margin=(4, 0, 0, 2)),
+        )
         parts = self._button, self._error, self._notes, *more
-        self.view = pn.Column(*parts, css_classes=["upload"], **WIDE | {"margin": (0, 0, 6, 0)})
+        self.view = pn.Column(*parts, css_classes=["upload"], **WIDE | {"margin": (0, 0, 10, 0)})
 
     def close(self) -> None:
         self._lane.close()

@@ -72,7 +72,7 @@ def test_only_what_applies_is_listed():
 def test_a_snapshot_restores_a_design_in_another_unit():
     pinned = design(layout="line", layout__spacing=0.7, nulls=True).snapshot()
     other = design(unit="mm", frequency=28e9, layout="ring")
-    other.restore(pinned.values())
+    other.restore(pinned)
     assert other.values() == pinned.values()
     assert differences([pinned, design(layout="line", nulls=True)]) == {
         "Spacing": ["0.7 λ", "0.5 λ"]

@@ -1,0 +1,119 @@
+"""Files in, and work out, in the browser."""
+
+import io
+import math
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from typer.testing import CliRunner
+
+import studies
+from lobelab import elements
+from lobelab.formats import read_layout, write_pattern
+from lobelab.study import Study
+from lobelab_dashboard.commands import app
+
+
+def test_a_layout_and_a_pattern_come_in_survive_a_reload_and_go_out(bench):
+    page, notes = bench.page, bench.page.locator(".upload:visible")
+    bench.type(frequency="2.99792458GHz", steer_theta=90, steer_phi=90)
+    rows = "".join(f"{n + 1} {70 * n} {n % 2 * 1e-9}\n" for n in range(8))
+    bench.upload("<b>line.txt", rows.encode())
+    dialog = page.get_by_role("dialog")
+    expect(dialog.get_by_role("alert")).to_contain_text("may be an index or x")
+    for number, role in enumerate(("Not used", "x (east)", "y (north)"), start=1):
+        dialog.get_by_label(f"Column {number}").select_option(label=role)
+    dialog.get_by_label("Unit of the positions").select_option(label="Millimeters")
+    bench.press("Done")
+    expect(notes).to_contain_text("<b>line.txt: 8 elements")
+    bench.upload("broken.csv", b"x,y\n0,0\n1,<i>oops")
+    expect(notes.get_by_role("alert")).to_contain_text('broken.csv, line 3: "<i>oops"')
+
+    bench.tab("Element")
+    bench.choose(element="From a pattern file")
+    bench.upload("dipole.ffd", write_pattern(elements.Hertzian(), "ffd", step_deg=2))
+    expect(notes).to_contain_text("Directivity 1.76 dBi at θ 90°")
+    van_lil = re.compile(r"13\.1931\d\d dBi")  # Eight short dipoles, 0.7 λ apart.
+    expect(bench.readout("Directivity")).to_have_text(van_lil)
+    expect(page.get_by_role("button", name="Link lacks the data")).to_be_visible()
+    page.reload()
+    expect(bench.readout("Directivity")).to_have_text(van_lil)
+
+    study = Study.from_toml(bench.download("Save"))
+    assert study.array().directivity_dbi(90, 90) == pytest.approx(13.19314, abs=1e-4)
+    table = read_layout(bench.download("Export", "Layout as MATLAB .mat"))
+    assert (table.unit, table.positions[7, 0]) == ("mm", 490)
+    assert np.array_equal(table.weights, study.array().weights)
+    bench.press("Export")
+    bench.press("NEC2 deck, of dipoles")
+    expect(page.locator(".study").get_by_role("alert")).to_contain_text("dipole")
+
+    expect(bench.plot("cuts").locator("canvas").first).to_be_attached()
+    levels = np.load(io.BytesIO(bench.save_plot("cuts", "npz")))["directivity_dbi"]
+    assert levels.max() == pytest.approx(13.19314, abs=1e-4)
+    assert bench.save_plot("pattern", "png").startswith(b"\x89PNG")
+    assert re.search("<path.*Angle from the beam", bench.save_plot("cuts", "svg").decode())
+
+    page.evaluate("link => { location.href = link }", page.url.replace("pattern-", "pattern-0"))
+    expect(page.locator(".study").get_by_role("alert")).to_contain_text("did not fit in it")
+
+
+def test_a_study_opens_on_every_page_and_leaves_as_a_link_a_script_and_a_report(
+    bench, capsys, tmp_path
+):
+    page, study = bench.page, studies.with_everything(studies.AWKWARD)
+    expected = study.run()["array"]["directivity_dbi"]
+    bench.open_study(b"version = 99")
+    expect(page.locator(".study").get_by_role("alert")).to_contain_text("newer lobelab")
+    bench.open_study(study.to_toml())
+    bench.shows(expected)
+    expect(bench.plot("comparison")).to_contain_text("10.000000 dBi3.010300 dBi")
+    bench.tab("Random arrays")
+    expect(page.locator(".random .status")).to_contain_text("Draw 3 is shown")
+    bench.tab("Optimizer")
+    expect(page.locator(".optimizer .status")).to_contain_text("Run 2 has finished")
+    assert bench.download("Save") == study.to_toml().replace(b'"array"', b'"optimizer"', 1)
+
+    bench.press("Export")
+    bench.press("Copy as Python")
+    exec(page.get_by_role("textbox", name="As Python").input_value(), {})
+    assert "11.6975 dBi" in capsys.readouterr().out
+    bench.press("Close")
+    assert (
+        f"{expected:.6f}".replace("-", "−") in bench.download("Export", "Report, as HTML").decode()
+    )
+
+    bench.tab("Array")
+    expect(page).to_have_url(re.compile("page=array"))
+    link = page.url
+    bench.follow("array.layout=line&array.element=isotropic")
+    bench.shows(10 * math.log10(8))
+    page.go_back()
+    bench.shows(expected)
+    assert page.url == link
+
+    study.save(tmp_path / "all.toml")
+    done = CliRunner().invoke(
+        app, ["report", str(tmp_path / "all.toml"), "-o", tmp_path / "r.html"]
+    )
+    assert done.exit_code == 0, done.output
+    bench.allowed += ((tmp_path / "r.html").as_uri(),)
+    page.goto((tmp_path / "r.html").as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(page.locator("figure").count())
+    for words in ("Sidelobe level", "Monte Carlo", "Best layout", "<img src=x onerror"):
+        expect(page.locator("main")).to_contain_text(words)
+    assert page.locator("main img").count() == 0
+
+
+def test_a_real_layout_with_its_solvers_pattern(published_layouts, bench):
+    layout = published_layouts / "hfss_exportelement.txt"
+    pattern = published_layouts.parent / "patterns" / "hfss_patch_3p5GHz.ffd"
+    bench.follow("array.frequency=3.5GHz&array.element=sampled&array.steer_theta=0")
+    bench.upload(layout.name, layout.read_bytes())
+    bench.tab("Element")
+    expect(bench.control("element")).to_be_visible()
+    bench.upload(pattern.name, pattern.read_bytes())
+    expect(bench.readout("Directivity")).to_contain_text("23.20")
+    expect(bench.readout("Sidelobe level")).to_contain_text("−13.")

@@ -1,0 +1,81 @@
+"""Studies for tests."""
+
+from collections import deque
+from pathlib import Path
+
+import numpy as np
+
+from lobelab.formats import LayoutTable, PatternFile, PatternGrid
+from lobelab.study import Study
+from lobelab.study.element_table import ElementTable
+from lobelab.study.runs import Run
+from lobelab.study.sections import PAGES
+from lobelab.study.settings import Data, Part
+
+SAMPLES = Path(__file__).parent / "samples" / "studies"
+AWKWARD = "=a\"'''\\\n</script><img src=x onerror=alert(1)>θ.csv"
+HALF_WAVE_LINE = {"layout": {"kind": "line", "count": 10}, "element": "isotropic"}
+
+
+def sine_pattern(step=15, name="dipole.ffd"):
+    """sin θ at 1 GHz, and sin² θ at 2 GHz."""
+    theta, phi = np.arange(0, 181, step), np.arange(0, 360, 6 * step)
+    field = np.outer(np.sin(np.radians(theta)), np.ones(len(phi)))
+    grids = [PatternGrid(theta, phi, field**n, 0 * field, n * 1e9, 1.5) for n in (1, 2)]
+    return PatternFile(name, "HFSS far field (.ffd)", grids, ("A note.",))
+
+
+def with_everything(name="panel.csv"):
+    """All pages, with pins, a sweep, a run, and data of every kind."""
+    study = Study(
+        {
+            "array": {
+                "frequency": "1 GHz",
+                "nulls": {"directions": [[50.123456789, 10]]},
+                "view": {"tab": "compare"},
+                "sweep": {"setting": "steer_theta", "start": 10, "stop": 30, "points": 3},
+                "pins": {"A": HALF_WAVE_LINE, "C": {"layout": "hand"}},
+            },
+            "random": {
+                "size": 2,
+                "count": 16,
+                "trials": 20,
+                "view": {"draw": 3},
+                "pins": {"B": {"region": "ball"}},
+            },
+            "optimizer": {"count": 6, "method": "oupa"},
+        }
+    )
+    random, array = np.random.default_rng(1), study._sections["array"]
+    weights = np.exp(1j * random.random(5))
+    table = LayoutTable(name, 500 * random.random((5, 3)), "mm", False, weights, ("A note.",))
+    array.design.apply({"layout": "file", "layout.table": table, "element": "sampled"})
+    array.design.apply({"element.pattern": sine_pattern(name=name)})
+    rows = np.array([[0, 0, 0, 1, 0, 0, 0, 0, -1], [0.5, 0, 0, 1, 0, 0, 0, 0, -1]], dtype=float)
+    array.pins["C"].apply({"layout.table": ElementTable(rows, "wl"), "element": "isotropic"})
+    optimizer = study._sections["optimizer"]
+    run = Run.of(2, optimizer.design.snapshot(), None)
+    deque(run.to_the_end())
+    optimizer.runs[2] = run.design, run.record()
+    return study
+
+
+def defaults():
+    """Of every setting of every kind, chosen or not."""
+
+    def walk(prefix, group):
+        for name, setting in group.declared().items():
+            if not isinstance(setting, Data):
+                yield f"{prefix}.{name}", repr(getattr(group, name))
+            for kind in filter(None, setting.kinds) if isinstance(setting, Part) else ():
+                yield f"{prefix}.{name}[{kind}]", "exists"
+                yield from walk(f"{prefix}.{name}[{kind}]", group.part(name, kind))
+            if hasattr(setting, "names") and not isinstance(setting, Part):
+                yield from ((f"{prefix}.{name}[{v}]", "exists") for v in setting.names.values())
+
+    return {
+        path: value
+        for key, page in PAGES.items()
+        for part, make in {"": page.design, ".view": page.view, **page.tools}.items()
+        for path, value in walk(f"{key}.{part.lstrip('.')}".rstrip("."), make())
+    }
