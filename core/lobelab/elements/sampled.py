@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline, NdBSpline, make_interp_spline
+from scipy.interpolate import BSpline, CubicSpline, NdBSpline, make_interp_spline
 
 from lobelab import polarization as components
 from lobelab._threads import slices
@@ -110,6 +110,18 @@ class Sampled(Element):
         """Gauss rules within each cell, where the spline is smooth."""
         return panels(self._theta, rate + 8), panels(self._phi, rate + 8)
 
+    def _power_on_grid(self, theta: Floats, phi: Floats) -> Floats:
+        """P at each pair of angles, in radians. An axis at a time is far faster than `_power`."""
+        rows = BSpline(self._spline.t[0], self._spline.c, 3)(theta)
+        values = BSpline(self._spline.t[1], rows.swapaxes(0, 1), 3)(phi)
+        power = np.einsum("ptk,ptk->pt", values, values)
+        if not self._is_scalar:
+            x, y, z = np.moveaxis(values.view(complex), -1, 0)
+            level = x * np.cos(phi)[:, None] + y * np.sin(phi)[:, None]
+            radial = level * np.sin(theta) + z * np.cos(theta)
+            power -= radial.real**2 + radial.imag**2
+        return power.T
+
     def _expansion(self, rate: int) -> Rule:
         """The cells' rule, moved onto the few directions that determine a g of this `rate`.
 
@@ -122,7 +134,7 @@ class Sampled(Element):
         waves = np.exp(-1j * np.outer(phi, orders)) * phi_weights[:, None]
         harmonics = np.concatenate(
             [
-                self._power(on_sphere(theta[part, None], phi)).reshape(-1, len(phi)) @ waves
+                (self._power_on_grid(theta[part], phi) @ waves.view(float)).view(complex)
                 for part in ring_pieces(len(theta), len(phi))
             ]
         )

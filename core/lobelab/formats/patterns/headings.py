@@ -86,7 +86,7 @@ def heading(index: int, name: str) -> Heading | None:
     if len(name) > 2000:
         return None
     settings = tuple(sorted((key.lower(), value) for key, value in _SETTING.findall(name)))
-    bare = _SETTING.sub("", name).lower()
+    bare = re.sub(r"\bd b", "db", _SETTING.sub("", name).lower())
     spelled = _words(bare)
     words = {_MEANING[word] for word in spelled} - {""}
     axes = words - {"deg", "rad", "angle", *_HERTZ}

@@ -12,7 +12,7 @@ from lobelab.geometry import Floats, angles_deg, format_frequency, unit_vectors
 
 __all__ = ["read", "write"]
 
-_CUT = r"(HORIZONTAL|VERTICAL)[\s,;]*\d*[\s,;]*$"
+_CUT = r"(HORIZONTAL|VERTICAL)[\s,;]*(\d+[\s,;]*)?$"
 _DIPOLE_DBI = 2.15
 _DEEPEST_DB = 100.0
 

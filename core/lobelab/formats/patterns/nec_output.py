@@ -18,7 +18,7 @@ _BANNER = r"[|*\s]{0,80}NUMERICAL\s+ELECTROMAGNETICS\s+CODE"
 _TITLE = r"-[- ]{1,40}RADIATION\s+PATTERNS"
 _FREQUENCY = r"FREQUENCY\s*[=:].{1,30}MHZ"
 # The sense is blank in a null, and Fortran lets a minus sign touch the number before it.
-_GAPS = re.compile(r"LINEAR|RIGHT|LEFT|(?<=\d)(?=-\d{1,3}\.)", re.IGNORECASE)
+_GAPS = re.compile(r"LINEAR|RIGHT|LEFT|(?<=\d)(?=-\d{1,3}[.,])", re.IGNORECASE)
 
 
 def read(text: Text) -> Reading | None:
@@ -47,7 +47,7 @@ def _samples(text: Text, title: int, frequency: float | None) -> Samples:
         raise text.error(title, "no rows follow the title of the radiation patterns.")
     stop = start
     # A row with a broken start is kept, so that the error names it.
-    while stop < len(text) and (is_data(lines[stop]) or _is_broken_row(lines[stop])):
+    while stop < len(text) and any(map(is_data, lines[stop : stop + 2])):
         lines[stop] = _GAPS.sub(" ", lines[stop])
         stop += 1
     table = text.table(range(start, stop), _COLUMNS)
@@ -55,8 +55,3 @@ def _samples(text: Text, title: int, frequency: float | None) -> Samples:
     is_gain = "GAIN" in "".join(lines[title:start]).upper()  # Else it is a cross section.
     gain = highest_db(table[4]) if is_gain else None
     return Samples(table[0], table[1], parts, text.numbers[start:stop], frequency, gain)
-
-
-def _is_broken_row(line: str) -> bool:
-    words = line.split()
-    return len(words) <= len(_COLUMNS) + 1 and sum(map(is_data, words)) >= len(_COLUMNS) - 1

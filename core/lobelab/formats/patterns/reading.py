@@ -24,7 +24,6 @@ __all__ = ["read_pattern", "read_pattern_file"]
 
 # Each gives None for a file that is not its own. Those with the surest marks come first.
 _READERS = (feko_ffe.read, cst_ffs.read, nec_output.read, msi.read, grasp_cut.read, hfss_ffd.read)
-_MOST_NOTES = 12
 
 
 def read_pattern_file(data: bytes, name: str, *, symmetry: str | None = None) -> PatternFile:
@@ -52,7 +51,7 @@ def read_pattern_file(data: bytes, name: str, *, symmetry: str | None = None) ->
         found.notes.append(
             f"The file holds {len(grids)} patterns, but not their frequencies. The first is used."
         )
-    notes = tuple(dict.fromkeys(found.notes))[:_MOST_NOTES]
+    notes = tuple(dict.fromkeys(found.notes))
     return PatternFile(name, found.format, tuple(grids), notes, found.is_estimate)
 
 

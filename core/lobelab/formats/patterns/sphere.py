@@ -24,10 +24,9 @@ def on_sphere(samples: Samples, name: str, symmetry: str | None, found: Reading)
     theta, parts = _to_the_poles(theta, phi, parts, name, found)
     if samples.ring is not None:
         phi, parts = _from_two_cuts(theta, phi, parts, samples.ring, name, found)
-        is_unused = True
-    elif not (is_unused := symmetries.goes_around(phi)):
+    if not symmetries.goes_around(phi) or symmetries.fills_gaps(phi, symmetry):
         phi, parts = _by_symmetry(phi, parts, symmetry, name, found)
-    if symmetry and is_unused:
+    elif symmetry:
         found.notes.append("The declared symmetry is not used: the file goes all around.")
     if (gap := symmetries.widest_gap(phi)) > _WIDEST_TRUSTED_GAP + 1e-3:
         found.is_estimate = True
@@ -108,8 +107,8 @@ def _folded(samples: Samples, found: Reading) -> Samples:
     if (differs := np.abs(levels - levels[first]) > 0.1 * levels.max()).any():
         at = differs.argmax()
         found.notes.append(
-            f"Lines {samples.lines[first[at]]} and {samples.lines[at]} are for one direction, but "
-            "differ. The first of them is used."
+            f"θ = {samples.theta[at]:g}°, φ = {samples.phi[at]:g}° is given in two ways, with "
+            "values that differ. The first is used."
         )
     return samples.only(kept)
 

@@ -5,7 +5,7 @@ import numpy as np
 from lobelab.formats.patterns.samples import magnitude
 from lobelab.geometry import Complexes, Floats
 
-__all__ = ["SYMMETRIES", "completed", "goes_around", "mirrored_angles", "widest_gap"]
+__all__ = ["SYMMETRIES", "completed", "fills_gaps", "goes_around", "mirrored_angles", "widest_gap"]
 
 SYMMETRIES = {
     "axial": "The same all around the z axis",
@@ -30,6 +30,15 @@ def mirrored_angles(phi: Floats, symmetry: str) -> Floats:
     for plane in _PLANES[symmetry]:
         phi, _ = _with_images(phi, plane)
     return phi
+
+
+def fills_gaps(phi: Floats, symmetry: str | None) -> bool:
+    """Whether `symmetry` is a mirror whose images narrow the widest gap by a third or more."""
+    if symmetry is None or symmetry not in _PLANES:
+        return False
+    gap = widest_gap(phi)
+    is_uneven = bool(gap > 1.5 * np.diff(phi).min())
+    return is_uneven and gap >= 1.5 * widest_gap(mirrored_angles(phi, symmetry))
 
 
 def completed(phi: Floats, parts: Complexes, symmetry: str) -> tuple[Floats, Complexes]:

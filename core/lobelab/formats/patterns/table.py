@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lobelab.errors import InputError
-from lobelab.formats.cells import is_number
+from lobelab.errors import InputError, LimitError
+from lobelab.formats.cells import is_number, shortened
 from lobelab.formats.patterns.grid import PatternGrid
 from lobelab.formats.patterns.headings import AXES, Heading, heading, names_in
 from lobelab.formats.patterns.samples import (
@@ -25,6 +25,8 @@ from lobelab.geometry import Floats
 __all__ = ["read", "write"]
 
 _MARK = "lobelab pattern, version"
+_MOST_CELLS = 100_000_000
+_MOST_HEADER_CHARACTERS = 200_000
 _ANGLE = re.compile(r"theta|phi|[θϑφϕ]|\b(th|el|elev|elevation)(\b|_)", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(deg(ree)?s?\.?|°|rad|db[id]?|lin(ear)?|m?v(/m)?|[kmg]?hz|-|)[)\]]?")
 _HFSS = re.compile(r"(gain|dir|re)(total|theta|phi|l3|[lr]hc)|='", re.IGNORECASE)
@@ -60,9 +62,11 @@ def read(text: Text) -> Reading:
     where = text.where(header)
     traces = {key: Trace(found, where, is_cst, reading.notes) for key, found in groups.items()}
     if not traces:
-        raise text.error(header, f"no column gives a pattern. {FORMS}")
+        shown = shortened(", ".join(names[:20]))
+        raise text.error(header, f'no column of "{shown}" gives a pattern. {FORMS}')
     check_count(len(rows) * len(traces), text.name)
-    check_count(len(rows) * len(names) / 20, text.name)
+    if len(rows) * len(names) > _MOST_CELLS:
+        raise LimitError(f"{text.name} has more cells than the limit of {_MOST_CELLS:,}.")
     _check_sweep(list(traces), where)
     used = [*axes.values(), *(column for trace in traces.values() for column in trace.used)]
     in_db = {column.index for column in used if column.is_db}
@@ -77,6 +81,7 @@ def read(text: Text) -> Reading:
         whole = Samples(theta, phi, trace.parts(table, theta, phi), lines)
         gains = trace.gains_dbi(table)
         for frequency, chosen in _by_frequency(known.get("frequency"), len(rows), where):
+            check_patterns(len(pieces), where)
             gain = None if gains is None else highest_db(gains[chosen])
             piece = replace(whole.only(chosen), frequency_hz=frequency or stated)
             pieces.setdefault(frequency, []).append(replace(piece, stated_gain_dbi=gain))
@@ -103,12 +108,13 @@ def _check_version(text: Text, reading: Reading) -> None:
 def _header(text: Text) -> tuple[int, list[str]]:
     """Of the lines above the data that name an angle, the one that fits the data best."""
     options: list[tuple[int, list[str], int]] = []
-    width = 0
+    width, allowance = 0, _MOST_HEADER_CHARACTERS
     for index, line in enumerate(text.lines[:HEAD]):
         if options and is_data(line):
             width = len(split(line, text.delimiter([index])))
             break
-        if len(options) < 50 and _ANGLE.search(line):
+        if allowance > 0 and _ANGLE.search(line):
+            allowance -= len(line)
             for delimiter in ",;\t| ":
                 names = names_in(line, delimiter)
                 found = [column for name in names[:50] if (column := heading(0, name))]

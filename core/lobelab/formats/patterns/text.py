@@ -89,7 +89,7 @@ class Text:
     def find(self, pattern: str, stop: int | None = None) -> list[int]:
         """The lines before `stop` that start with `pattern`, in any letter case."""
         match = re.compile(r"\s{0,200}" + pattern, re.IGNORECASE).match
-        return [index for index, line in enumerate(self.lines[:stop]) if match(line)]
+        return [index for index, line in enumerate(self.lines[:stop]) if match(line, 0, 400)]
 
     def rows(self, start: int, stop: int) -> list[int]:
         """The lines from `start` to before `stop` that are not comments."""

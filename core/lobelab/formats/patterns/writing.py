@@ -54,5 +54,7 @@ def _sampled(array: Array, steps: int, frequency: float | None) -> PatternGrid:
     middle = (array.positions.min(axis=0) + array.positions.max(axis=0)) / 2
     delay = np.exp(-2j * np.pi * (unit_vectors(theta[:, None], phi) @ middle % 1))
     e_theta, e_phi = (part * delay for part in array.field(theta[:, None], phi))
+    for part in (e_theta, e_phi):
+        part[np.abs(part) < 1e-15] = 0  # Rounding, 300 dB down.
     top = float((np.abs(e_theta) ** 2 + np.abs(e_phi) ** 2).max())
     return PatternGrid(theta, phi, e_theta, e_phi, frequency, 10 * math.log10(top) if top else None)

@@ -1,0 +1,99 @@
+import json
+import math
+import os
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from lobelab_dashboard.commands import app
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, [*map(str, arguments)])
+
+
+def figures(*arguments):
+    result = run(*arguments, "--json")
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout)
+
+
+@pytest.fixture
+def sweep(tmp_path):
+    """One cut: a short dipole at 1 GHz, and a cardioid at 2 GHz."""
+    rows = ["freq_ghz,theta,gain_linear"]
+    for theta in range(0, 181, 5):
+        cosine = math.cos(math.radians(theta))
+        rows += [f"1,{theta},{1 - cosine**2}", f"2,{theta},{(1 + cosine) ** 2 / 2}"]
+    (tmp_path / "sweep.csv").write_text("\n".join(rows))
+    return tmp_path / "sweep.csv"
+
+
+@pytest.fixture
+def published():
+    """Other projects' files, which their licenses keep out of this one."""
+    folder = Path(os.environ.get("LOBELAB_TEST_DATA", "/nonexistent"))
+    if not (folder / "patterns").is_dir():
+        pytest.skip("LOBELAB_TEST_DATA does not name a folder of published files")
+    return folder
+
+
+def test_json_has_the_promised_keys(sweep):
+    found = figures("element", sweep, "--symmetry", "axial", "--frequency", "2GHz")
+    assert found["peak_dbi"] == pytest.approx(10 * math.log10(3), abs=1e-4)
+    assert found["peak_theta_deg"] == pytest.approx(0, abs=0.05)
+    assert 0 <= found["peak_phi_deg"] < 360
+    assert found["frequency_hz"] == 2e9
+    assert found["stated_gain_dbi"] == pytest.approx(10 * math.log10(2))
+
+
+def test_assumptions_go_to_stderr(sweep):
+    result = run("element", sweep, "--symmetry", "axial", "--frequency", "1.2GHz")
+    assert "1.76 dBi  an estimate" in result.stdout
+    assert "no pattern at 1.2 GHz" in result.stderr
+    assert "the same all around the z axis" in result.stderr
+
+
+def test_bad_input_exits_2_with_one_message(sweep):
+    broken = sweep.with_name("broken.csv")
+    broken.write_text(sweep.read_text().replace("1,10,", "1,ten,"))
+    for path, cause in [(sweep, "--symmetry axial"), (broken, "line 6"), ("none", "Cannot read")]:
+        result = run("element", path)
+        assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+        assert cause in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "dbi", "stated"),
+    [
+        ("hfss_patch_3p5GHz.ffd", 6.61, None),
+        ("hfss_marconi_Pattern.csv", 14.47, 10.34),
+        ("cst_oskar_dipole.txt", 5.16, None),
+        ("cst_farfield_10GHz.ffs", 15.48, None),
+        ("feko_patch.ffe", 8.86, 8.81),
+        ("grasp_FFout_73cuts.cut", 8.17, None),
+        ("grasp_hpol_horn.cut --symmetry quadrant", 24.96, None),
+        ("nec_diphalf.out", 5.21, 5.23),
+    ],
+)
+def test_published_patterns(published, arguments, dbi, stated):
+    name, *options = arguments.split()
+    found = figures("element", published / "patterns" / name, *options)
+    assert found["peak_dbi"] == pytest.approx(dbi, abs=0.05)
+    assert found["stated_gain_dbi"] == (stated and pytest.approx(stated, abs=0.005))
+
+
+def test_published_cuts(published):
+    panel = figures("element", published / "patterns/planet_B800A065-18-4E.pln")
+    assert (panel["stated_gain_dbi"], panel["is_estimate"]) == (15.75, True)
+    for name in ("cst_patch_array_cut.txt", "grasp_hpol_horn.cut"):
+        assert "symmetry" in run("element", published / "patterns" / name).stderr
+
+
+@pytest.mark.parametrize(("steer", "dbi"), [("0,0", 23.205), ("30,90", 22.484)])
+def test_published_layout_with_its_own_pattern(published, steer, dbi):
+    layout = published / "layouts/hfss_exportelement.txt"
+    options = "--element", published / "patterns/hfss_patch_3p5GHz.ffd", "--frequency", "3.5GHz"
+    found = figures("analyze", layout, *options, "--steer", steer)
+    assert found["directivity_dbi"] == pytest.approx(dbi, abs=0.05)
