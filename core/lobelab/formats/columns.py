@@ -67,7 +67,8 @@ _NOT_POSITIONS |= {"error", "err", "sigma", "std", "tolerance", "size", "velocit
 _LONGEST_NAME = 200
 _FILLERS = (
     "pos position positions coord coordinate coordinates loc location offset element elem ant "
-    "antenna local center centre axis value part excitation normalized shift w relative rel feed"
+    "antenna local center centre axis value part excitation normalized shift w "
+    "relative rel feed rotvec"
 )
 
 
@@ -139,8 +140,8 @@ def find_columns(names: Sequence[str], where: str, *, strict: bool = True) -> di
     for index, (name, words) in enumerate(zip(names, named, strict=True)):
         if (role := _role(words, role_of)) is None:
             continue
-        known = role_of.keys() | _UNIT_OF.get(role, {}).keys() | _IS_FILLER | {"rotvec"}
-        rank = 2 * sum(word not in known for word in words)
+        known = role_of, _UNIT_OF.get(role, {}), _IS_FILLER
+        rank = 2 * sum(all(word not in some for some in known) for word in words)
         rank += role == "z" and not _HEIGHTS.isdisjoint(words)
         column = replace(column_as(role, index, name), is_guessed=rank > 0)
         found.setdefault(role, []).append((rank, column))

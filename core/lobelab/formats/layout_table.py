@@ -10,12 +10,12 @@ from scipy.spatial.transform import Rotation
 from lobelab.array import Array
 from lobelab.elements import Element
 from lobelab.errors import InputError
-from lobelab.formats.limits import MAX_FILE_BYTES, check_size
 from lobelab.geometry import Complexes, Floats, diameter, wavelengths_per_unit
 
-__all__ = ["MAX_FILE_BYTES", "LayoutTable", "check_size"]
+__all__ = ["LayoutTable"]
 
 _THIN = 0.05
+_STRAYS = 0.05
 _NOTICEABLE_TILT_DEG = 1.0
 
 
@@ -78,7 +78,7 @@ class LayoutTable:
             normal = -normal
         turn = Rotation.align_vectors([[0.0, 0.0, 1.0]], normal[None])[0]
         positions = self.positions @ turn.as_matrix().T
-        positions[:, 2] -= positions[:, 2].mean()
+        positions[:, 2] -= np.median(positions[:, 2])
         note = f"Leveled: turned by {_polar_deg(normal):.3g}° so that the array's plane is z = 0."
         return replace(
             self,
@@ -109,14 +109,17 @@ def _exact_meters(positions: Floats, frequency: float) -> Floats | None:
 def _flat_normal(positions: Floats) -> Floats | None:
     """The upward normal of the best plane, if the points lie near one and not along a line."""
     points = positions / (np.abs(positions).max() or 1.0)
-    points -= points.mean(axis=0)
-    axes = np.linalg.eigh(points.T @ points).eigenvectors
-    depth, width, _ = np.ptp(points @ axes, axis=0)
-    size = diameter(points)
-    if not (width > 1e-3 * size and depth < min(_THIN * size, width / 2)):
-        return None
-    normal = axes[:, 0]
-    return normal * np.sign(next(part for part in normal[::-1] if abs(part) > 1e-9))
+    # Surveys list a few strays, such as elements not yet built, so a second try leaves some out.
+    for _ in range(2):
+        points -= points.mean(axis=0)
+        axes = np.linalg.eigh(points.T @ points).eigenvectors
+        depth, width, _ = np.ptp(points @ axes, axis=0)
+        size, normal = diameter(points), axes[:, 0]
+        if width > 1e-3 * size and depth < min(_THIN * size, width / 2):
+            return normal * np.sign(next(part for part in normal[::-1] if abs(part) > 1e-9))
+        heights = np.abs(points @ normal)
+        points = points[heights <= np.quantile(heights, 1 - _STRAYS, method="higher")]
+    return None
 
 
 def _polar_deg(vector: Floats) -> float:

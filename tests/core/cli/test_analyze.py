@@ -105,6 +105,11 @@ def test_a_published_layout_with_its_published_element(published_layouts, steer,
     assert found["directivity_dbi"] == pytest.approx(dbi, abs=0.05)
 
 
+def test_earth_centered_offsets_are_tilted_by_the_colatitude(published_layouts):
+    told = run(published_layouts / "mwa_ant_pos.csv", "--frequency", "1MHz").stderr
+    assert float(told.split("tilted ")[1].split("°")[0]) == pytest.approx(90 - 26.7, abs=0.5)
+
+
 def test_a_sheet_is_chosen_by_name(tmp_path):
     sheets = {f"N{n}": [["x_wl"], *([i / 2] for i in range(n))] for n in (4, 10)}
     (path := tmp_path / "lines.xlsx").write_bytes(layout_files.xlsx(**sheets))

@@ -31,6 +31,11 @@ def test_leveling_undoes_a_tilt(tilt):
     assert f"turned by {tilt}°" in level.notes[-1]
 
 
+def test_a_stray_element_does_not_hide_the_plane():
+    turn = Rotation.from_rotvec([40, 0, 0], degrees=True)
+    assert table_of(turn.apply([*GRID, [1, 1, 1]])).tilt_deg == pytest.approx(40)
+
+
 def test_elements_that_face_down_are_leveled_to_face_up():
     turn = Rotation.from_rotvec([150, 0, 0], degrees=True)
     level = table_of(turn.apply(GRID), np.tile([150, 0, 0], (64, 1))).leveled()

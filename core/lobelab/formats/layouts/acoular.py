@@ -18,7 +18,8 @@ _PIECE = 1 << 18
 
 
 def open_acoular(text: str, name: str) -> Source:
-    check_count(text.count("<pos ") // 2, name)  # A first look; some may be in comments.
+    if "<!--" not in text:  # Then counting is enough, and much quicker than parsing.
+        check_count(text.count("<pos "), name)
     points = _Points(name)
     body = text.lstrip()
     points.lines_before = text.count("\n", 0, len(text) - len(body))

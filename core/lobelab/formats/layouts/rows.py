@@ -25,6 +25,9 @@ from lobelab.geometry import Floats
 __all__ = ["MAX_PREAMBLE", "RowSource"]
 
 MAX_PREAMBLE = 1000
+_MOST_CELLS_ABOVE = 50_000
+_MOST_NAMES = 1000
+_NEAR_THE_DATA = 30
 _CHUNK = 2000
 _NOT_PLAIN = re.compile(r"[^-+.0-9eE]")
 _ALMOST_A_NUMBER = re.compile(r"\W{0,2}\d|[-+]?(nan|inf)$|#?n/a$|#\S+[!?]$", re.IGNORECASE)
@@ -81,8 +84,10 @@ class RowSource(Source):
         return self._names_coordinates(self.header)
 
     def _first_data_row(self, head: list[list[str]], count: int) -> int:
-        header = None
+        header, above = None, 0
         for index, cells in enumerate(head):
+            if (above := above + len(cells)) > _MOST_CELLS_ABOVE:
+                break
             if self._names_coordinates(cells):
                 header = index  # Any before it was a title that mentions x and y.
             elif header is not None and not _is_units(cells):
@@ -104,7 +109,7 @@ class RowSource(Source):
         )
 
     def _names_coordinates(self, cells: list[str]) -> bool:
-        if any(map(is_number, cells)):
+        if len(cells) > _MOST_NAMES or any(map(is_number, cells)):
             return False
         found = find_columns(cells, self.name, strict=False)
         needed = (
@@ -114,8 +119,12 @@ class RowSource(Source):
 
     def _find_header(self) -> Row | None:
         units: list[str] = []
-        for row in reversed(self._above):
+        # Any number of comments may stand between a header and its data.
+        plain = [row for row in self._above[:-_NEAR_THE_DATA] if not row.is_comment]
+        for row in reversed(plain[-2:] + self._above[-_NEAR_THE_DATA:]):
             for names in self._readings(row):
+                if len(names) > _MOST_NAMES:
+                    continue
                 if _is_units(names) and (not row.is_comment or len(names) == self.width):
                     units = names
                 elif self._names_coordinates(names) and self._fits(names, row):

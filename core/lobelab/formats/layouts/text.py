@@ -8,6 +8,7 @@ from lobelab.formats.cells import Row, find_delimiter, is_comment, is_number, ro
 from lobelab.formats.columns import COORDINATES, find_columns
 from lobelab.formats.layouts.rows import MAX_PREAMBLE, RowSource
 from lobelab.formats.layouts.source import Source
+from lobelab.formats.limits import check_count
 
 __all__ = ["open_text"]
 
@@ -23,6 +24,8 @@ def open_text(text: str, name: str) -> Source:
     # Twice the limit leaves room for a blank line after every row.
     if max(text.count("\n"), text.count("\r") // 2) > 2 * MAX_ELEMENTS + MAX_PREAMBLE:
         raise LimitError(f"{name} has more rows than the limit of {MAX_ELEMENTS:,}.")
+    if text.count("\n") > MAX_ELEMENTS + MAX_PREAMBLE:
+        check_count(len(re.findall(r'\n(?= *"?-?\w)', text)) - MAX_PREAMBLE, name)
     text = re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
     rows = rows_of(_with_whole_cells(text) if '"' in text else text, name)
     plain = [row for row in rows if not row.is_comment]
