@@ -3,7 +3,7 @@ from importlib import import_module
 
 from benchmarks.timing import report
 
-MODULES = ("directivity", "sweeps", "monte_carlo", "optimizer")
+MODULES = ("directivity", "sweeps", "monte_carlo", "optimizer", "rooms")
 
 if __name__ == "__main__":
     modules = (import_module(f"benchmarks.{name}") for name in sys.argv[1:] or MODULES)

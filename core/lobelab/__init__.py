@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         layouts,
         optimize,
         polarization,
+        rooms,
         study,
         sweeps,
     )
@@ -40,6 +41,7 @@ __all__ = [
     "layouts",
     "optimize",
     "polarization",
+    "rooms",
     "study",
     "sweeps",
 ]

@@ -33,7 +33,7 @@ def test_a_layout_and_a_pattern_come_in_survive_a_reload_and_go_out(bench):
 
     bench.tab("Element")
     bench.choose(element="From a pattern file")
-    bench.upload("dipole.ffd", write_pattern(elements.Hertzian(), "ffd", step_deg=2))
+    bench.upload("dipole.ffd", write_pattern(elements.Hertzian((1e-5, 2e-5, 1)), "ffd", step_deg=2))
     expect(notes).to_contain_text("Directivity 1.76 dBi at θ 90°")
     van_lil = re.compile(r"13\.1931\d\d dBi")  # Eight short dipoles, 0.7 λ apart.
     expect(bench.readout("Directivity")).to_have_text(van_lil)

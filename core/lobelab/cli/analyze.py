@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from lobelab.cli.console import ELEMENT_FORMS, plain_errors, print_json, print_table, tell
+from lobelab.cli.console import ELEMENT_FORMS, Symmetry, plain_errors, print_json, print_table, tell
 from lobelab.errors import InputError
 
 
@@ -42,10 +42,7 @@ def analyze(
         ),
     ] = None,
     element: Annotated[str, Option(metavar="E", help=f"One of {ELEMENT_FORMS}.")] = "isotropic",
-    symmetry: Annotated[
-        str | None,
-        Option(metavar="axial|quadrant|xz|yz", help="Completes the cuts of an --element file."),
-    ] = None,
+    symmetry: Symmetry = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Exact directivity, peak, beamwidths and sidelobe level of a layout."""

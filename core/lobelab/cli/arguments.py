@@ -5,10 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lobelab import _checks, elements
+from lobelab._files import read_limited
 from lobelab.cli.console import ELEMENT_FORMS, tell
 from lobelab.errors import InputError
 from lobelab.formats import PatternFile, read_pattern_file
-from lobelab.formats.limits import MAX_FILE_BYTES, check_size
+from lobelab.formats.limits import MAX_FILE_BYTES
 
 # Each element, with the types of the values that may follow its name.
 _ELEMENTS: dict[str, tuple[Callable[..., elements.Element], tuple[type, ...]]] = {
@@ -69,9 +70,4 @@ def open_pattern(
 
 
 def read_file(path: Path) -> bytes:
-    try:
-        check_size(path.stat().st_size, path.name)
-        with path.open("rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)  # A pipe has no size to check beforehand.
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return read_limited(path, MAX_FILE_BYTES)

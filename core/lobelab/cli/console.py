@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -17,8 +17,15 @@ _Step = TypeVar("_Step")
 ELEMENT_FORMS = (
     "isotropic, sincos:U,V, cosine:Q, dipole:LENGTH,AXIS, hertzian:AXIS, "
     "ground-dipole:LENGTH,HEIGHT,AXIS, crossed:LENGTH,PHASE,HEIGHT, patch:LENGTH,WIDTH, "
-    "gaussian:BEAMWIDTH, 3gpp:SLANT, buchanan, or a pattern table's file"
+    "gaussian:BEAMWIDTH, 3gpp:SLANT, buchanan, or a pattern file"
 )
+Symmetry = Annotated[
+    str | None,
+    typer.Option(metavar="axial|quadrant|xz|yz", help="Completes the cuts of a pattern file."),
+]
+PatternFrequency = Annotated[
+    str | None, typer.Option(metavar="F", help="Which of an --element file's frequencies to use.")
+]
 
 
 def tell(message: str) -> None:

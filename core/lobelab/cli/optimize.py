@@ -4,7 +4,16 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from lobelab.cli.console import ELEMENT_FORMS, last_of, plain_errors, print_json, print_table, tell
+from lobelab.cli.console import (
+    ELEMENT_FORMS,
+    PatternFrequency,
+    Symmetry,
+    last_of,
+    plain_errors,
+    print_json,
+    print_table,
+    tell,
+)
 
 
 def optimize(
@@ -31,18 +40,22 @@ def optimize(
         float, Option(metavar="B", help="The worst case over it: 0.2 is ±10%.")
     ] = 0.0,
     seed: Annotated[int, Option(metavar="S", help="Of the search.")] = 0,
+    frequency: PatternFrequency = None,
+    symmetry: Symmetry = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Place elements for the highest directivity. Ctrl-C prints the best so far."""
     from lobelab.cli.arguments import parse_direction, parse_element
+    from lobelab.geometry import parse_frequency
     from lobelab.optimize import Problem, search
     from lobelab.study import optimization_figures as figures
 
     with plain_errors():
+        hertz = None if frequency is None else parse_frequency(frequency)
         sides: Any = space.split(",") if "," in space else space
         problem = Problem(
             count,
-            parse_element(element),
+            parse_element(element, frequency=hertz, symmetry=symmetry),
             parse_direction("--target", target),
             space=sides,
             min_spacing=min_spacing,

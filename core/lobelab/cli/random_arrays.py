@@ -4,7 +4,15 @@ from typing import Annotated
 
 from typer import Option
 
-from lobelab.cli.console import ELEMENT_FORMS, plain_errors, print_json, print_table, tell
+from lobelab.cli.console import (
+    ELEMENT_FORMS,
+    PatternFrequency,
+    Symmetry,
+    plain_errors,
+    print_json,
+    print_table,
+    tell,
+)
 from lobelab.errors import InputError
 
 _REGIONS = (
@@ -44,21 +52,25 @@ def random(
         str | None,
         Option(metavar="DB,P", help="Find the N for a peak sidelobe and probability, as -12,0.9."),
     ] = None,
+    frequency: PatternFrequency = None,
+    symmetry: Symmetry = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """The average beam of nodes scattered over a region, by theory and by Monte Carlo."""
     from lobelab import ensembles
     from lobelab.cli.arguments import parse_direction, parse_element
     from lobelab.cli.console import last_of
+    from lobelab.geometry import parse_frequency
     from lobelab.study import ensemble_figures as figures
 
     with plain_errors():
+        hertz = None if frequency is None else parse_frequency(frequency)
         law = ensembles.named_law(region, size, sigma)
         ensemble = ensembles.Ensemble(
             law,
             count,
             steering=parse_direction("--steer", steer),
-            element=parse_element(element),
+            element=parse_element(element, frequency=hertz, symmetry=symmetry),
             phasing=ensembles.Phasing(loop, phase_error, position_error),
             min_spacing=min_spacing,
         )

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab import _checks, polarization
+from lobelab.elements.assumed import unit_fields
 from lobelab.elements.harmonics import band_limit
 from lobelab.elements.rules import Rule, around, gauss, gauss_order, rings, unit_gauss
-from lobelab.geometry import Complexes, Floats, angles_deg, unit_vectors
+from lobelab.geometry import Complexes, Floats, unit_vectors
 
 
 class Form(Enum):
@@ -100,9 +101,8 @@ class Element(ABC):
 
     def _vectors(self, amplitudes: Complexes, directions: Floats) -> Complexes:
         """Scalar `amplitudes` toward `directions`, given the assumed polarization."""
-        theta, phi = angles_deg(directions)
-        parts = polarization._basis(self._assumed_polarization, phi)
-        return amplitudes[..., None] * polarization._to_vectors(*parts, theta, phi)
+        fields = unit_fields(self._assumed_polarization, np.moveaxis(directions, -1, 0))
+        return amplitudes[..., None] * np.moveaxis(fields, 0, -1)
 
     def _check(self, name: str, label: str, low: float, high: float) -> None:
         object.__setattr__(self, name, _checks.number(label, getattr(self, name), low, high))

@@ -44,7 +44,7 @@ _AFTER_THE_LAYOUT = {"tiling": False, "thinning": False, "move": False, "turn": 
 class ArrayDesign(Settings):
     layout = Part(LAYOUTS, "Layout", "Where the elements are.")
     unit = Choice(UNIT_TITLES, "Lengths in", "They stay in this unit when the frequency changes.")
-    frequency = Frequency(300e6, "Frequency", "Turns physical lengths into wavelengths.")
+    frequency = Frequency(2.45e9, "Frequency", "Turns physical lengths into wavelengths.")
     tiling = Extra(Tiling, "Repeat as subarrays", "Copies of the layout, side by side.")
     thinning = Extra(Thinning, "Thin at random", "Leave some elements out.")
     move = Extra(Move, "Rotate and shift", "The whole array.")

@@ -61,7 +61,7 @@ EXAMPLES = [
         "Squint: phase shifters against time delay",
         {"layout.count_x": 24, "element": "patch", "phasing": "phase", **_toward(45, 0)},
         ({"phasing": "delay"},),
-        ("frequency", 270e6, 330e6, 41),
+        ("frequency", 2.2e9, 2.7e9, 41),
         "sweep",
     ),
     Example(

@@ -116,7 +116,7 @@ class TimeDelay(Settings):
 
 class PhaseShifters(TimeDelay):
     title = "Phase shifters"
-    set_for = Frequency(300e6, "Phases set for", "At any other frequency the beam squints.")
+    set_for = Frequency(2.45e9, "Phases set for", "At any other frequency the beam squints.")
 
     def ratio(self, frequency: float) -> float:
         return frequency / self.set_for

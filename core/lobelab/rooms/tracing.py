@@ -1,0 +1,243 @@
+"""An array in its place in a room, and the sum of its paths at any points."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
+
+from lobelab import _checks
+from lobelab._cached import cached_property
+from lobelab._threads import check_wanted, slices, split
+from lobelab.array import Array
+from lobelab.elements.assumed import unit_fields
+from lobelab.errors import InputError, LimitError
+from lobelab.geometry import Complexes, Floats, angles_deg, wavelength_m
+from lobelab.rooms import kernels
+from lobelab.rooms.materials import Surface, constants, is_open
+
+MODELS = ("source", "elements")
+SURFACE_NAMES = (
+    *(f"wall at {end} {axis}" for axis in "xy" for end in ("low", "high")),
+    *("floor", "ceiling"),
+)
+MAX_ORDER = 20
+MAX_POINTS = 10_000_000
+MAX_RAYS = 1e12
+NEAREST_WL = 1e-3
+_BLOCK_RAYS = 16_000  # Few enough for the processor's cache.
+_SLACK_M = 1e-9
+
+
+@dataclass(frozen=True)
+class Fields:
+    """In rms V/m at each point. The first row has all paths, and the second lacks the last order."""
+
+    vectors: Complexes
+    """(2, points, 3), with the paths added coherently."""
+    power_sums: Floats
+    """(2, points), with their powers added."""
+
+    def strength(self, coherent: bool) -> Floats:
+        return np.linalg.norm(self.vectors, axis=-1) if coherent else self.power_sums
+
+
+def checked_point(name: str, point: ArrayLike) -> Floats:
+    values = _checks.finite(name, point)
+    if values.shape != (3,):
+        raise InputError(f"{name} must be x, y and z in meters, not {point!r}.")
+    return values
+
+
+def in_words(point: Floats) -> str:
+    return "({:.4g}, {:.4g}, {:.4g}) m".format(*point)
+
+
+class Setup:
+    """`array` with its origin at `position_m`, among six `surfaces` by `SURFACE_NAMES`."""
+
+    def __init__(
+        self,
+        size_m: Sequence[float],
+        surfaces: Sequence[Surface],
+        array: Array,
+        position_m: ArrayLike,
+        frequency: float,
+        power_w: float,
+        order: int,
+        orientation: Rotation | None = None,
+        focus_m: ArrayLike | None = None,
+    ) -> None:
+        if not isinstance(array, Array):
+            raise InputError(f"Expected an Array, not {type(array).__name__}.")
+        if orientation is not None and not (
+            isinstance(orientation, Rotation) and orientation.single
+        ):
+            raise InputError(f"orientation must be one SciPy Rotation, not {orientation!r}.")
+        self.size_m, self.wavelength = np.array(size_m, dtype=float), wavelength_m(frequency)
+        self.power_w = _checks.positive("The radiated power", power_w, 1e15)
+        self.order = _checks.whole("The order of reflections", order, 0, MAX_ORDER)
+        self._is_solid = np.array([not is_open(surface) for surface in surfaces]).reshape(3, 2)
+        self._walls = np.array([constants(surface, frequency) for surface in surfaces])
+        turn = np.eye(3) if orientation is None else orientation.as_matrix()
+        self.turn = np.where(np.abs(turn) < 1e-15, 0, turn)  # A quarter turn leaves exact zeros.
+        self._origin = checked_point("The array's position", position_m)
+        self.elements_m = self._placed(array.positions)
+        self._check_inside()
+        self.array = array if focus_m is None else self._focused(array, focus_m)
+        self.center_m = self._placed(self.array._pattern.middle)
+
+    def _placed(self, positions: Floats) -> Floats:
+        return self._origin + self.wavelength * positions @ self.turn.T
+
+    def _check_inside(self) -> None:
+        beyond = np.maximum(-self.elements_m, self.elements_m - self.size_m).max(axis=1)
+        if beyond.max() > _SLACK_M:
+            size = " × ".join(f"{side:g}" for side in self.size_m)
+            span = " × ".join(f"{side:.3g}" for side in np.ptp(self.elements_m, axis=0))
+            raise InputError(
+                f"The array is outside the room of {size} m: an element is at "
+                f"{in_words(self.elements_m[beyond.argmax()])}. The array spans {span} m."
+            )
+
+    def _focused(self, array: Array, focus_m: ArrayLike) -> Array:
+        """The same amplitudes, with phases that make the direct waves add at the focus."""
+        focus = checked_point("The focus", focus_m)
+        self.check_points(focus[None], "The focus")
+        plain = Array(array.positions, np.abs(array.weights), array.element, array.orientations)
+        toward = (focus - self.elements_m.mean(axis=0)) @ self.turn
+        aligning = plain.steered(*map(float, angles_deg(toward)))._aligning
+        delays = np.linalg.norm(self.elements_m - focus, axis=1) / self.wavelength
+        weights = plain.weights * aligning * np.exp(2j * np.pi * (delays % 1))
+        return Array(array.positions, weights, array.element, array.orientations)
+
+    def check_points(self, points: Floats, name: str = "The point") -> None:
+        """An open side lets points lie beyond it."""
+        behind = (
+            np.stack([points < -_SLACK_M, points > self.size_m + _SLACK_M], -1) & self._is_solid
+        )
+        if behind.any():
+            index, axis, end = np.argwhere(behind)[0]
+            raise InputError(
+                f"{name} {in_words(points[index])} is outside the room, behind the "
+                f"{SURFACE_NAMES[2 * axis + end]}."
+            )
+
+    def is_on_a_source(self, points: Floats, model: str) -> np.ndarray:
+        reach = NEAREST_WL * self.wavelength
+        found = np.isfinite(self._tree.query(points, distance_upper_bound=reach)[0])
+        at_center = np.linalg.norm(points - self.center_m, axis=1) < reach
+        return found | (at_center & (model == "source"))
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.elements_m)
+
+    @cached_property
+    def images(self) -> np.ndarray:
+        """How often each path is mirrored toward +x, +y and +z, the lowest orders first."""
+        reach = [
+            range(
+                -(self.order if low and high else low), 1 + (self.order if low and high else high)
+            )
+            for low, high in self._is_solid.astype(int).tolist()
+        ]
+        found = [each for each in product(*reach) if sum(map(abs, each)) <= self.order]
+        return np.array(sorted(found, key=lambda each: sum(map(abs, each))), dtype=np.int64)
+
+    def rays_per_point(self, model: str) -> int:
+        return len(self.images) * (1 if model == "source" else int(np.count_nonzero(self._weights)))
+
+    @cached_property
+    def _weights(self) -> Complexes:
+        return self.array.weights / self.array._pattern.scale
+
+    def fields(self, points: Floats, model: str) -> Fields:
+        """At (K, 3) `points` in meters; NaN on a source. Memory follows the points alone."""
+        rays = len(points) * self.rays_per_point(_checks.one_of("The model", model, MODELS))
+        if len(points) > MAX_POINTS or rays > MAX_RAYS:
+            raise LimitError(
+                f"{len(points):,} points with {rays:.3g} rays are past the limits of "
+                f"{MAX_POINTS:,} and {MAX_RAYS:g}."
+            )
+        found = Fields(np.full((2, len(points), 3), np.nan + 0j), np.full((2, len(points)), np.nan))
+        usable = np.flatnonzero(~self.is_on_a_source(points, model))
+        earlier = int((np.abs(self.images).sum(axis=1) < max(self.order, 1)).sum())
+        size = kernels.LANES * max(1, _BLOCK_RAYS // (kernels.LANES * len(self.images)))
+        self.array._trusted_mean_power()  # Once, before the threads need it.
+
+        def block(first: int) -> None:
+            chosen = usable[first : first + size]
+            paths = self._paths(points[chosen], model)
+            for row, some in enumerate((paths, paths[:earlier])):
+                total = some.sum(axis=0)
+                found.vectors[row, chosen] = (total[:3] + 1j * total[3:]).T
+                found.power_sums[row, chosen] = np.sqrt(np.einsum("mcp,mcp->p", some, some))
+
+        split(block, range(0, len(usable), size))
+        return found
+
+    def paths(self, point: Floats, model: str) -> Complexes:
+        """(images, 3): the field by each path."""
+        parts = self._paths(point[None], _checks.one_of("The model", model, MODELS))[..., 0]
+        return parts[:, :3] + 1j * parts[:, 3:]
+
+    def _paths(self, points_m: Floats, model: str) -> Floats:
+        """(images, 6, points): the field's real and imaginary parts."""
+        padded = np.pad(points_m, ((0, -len(points_m) % kernels.LANES), (0, 0)), "edge")
+        points, size = (
+            np.ascontiguousarray(padded.T / self.wavelength),
+            self.size_m / self.wavelength,
+        )
+        scale = math.sqrt(30 * self.power_w / self.array._mean.value) / self.wavelength
+        total = np.zeros((len(self.images), 6, len(padded)))
+        for some in slices(len(self.images), max(1, _BLOCK_RAYS // len(padded))):
+            images = self.images[some]
+            zeros = np.zeros((3, len(images), len(padded)))
+            for source_m, weight, turn in self._sources(model):
+                check_wanted()
+                place = points, source_m / self.wavelength, images, size
+                fields, turn = self._departing(place, turn, model)
+                real = np.ascontiguousarray(fields.real)
+                imag = np.ascontiguousarray(fields.imag) if np.iscomplexobj(fields) else zeros
+                kernels.add_paths(
+                    *place, self._walls, real, imag, turn, scale * weight, total[some]
+                )
+        return total[..., : len(points_m)]
+
+    def _sources(self, model: str) -> Iterator[tuple[Floats, complex, Floats]]:
+        """Each with its place, its weight, and the turn from its frame to the room's."""
+        if model == "source":
+            yield self.center_m, 1 + 0j, self.turn
+            return
+        facings = self.array._facings
+        for index in np.flatnonzero(self._weights):
+            own = (
+                self.turn
+                if facings is None
+                else self.turn @ facings.rotations[facings.group[index]]
+            )
+            yield self.elements_m[index], complex(self._weights[index]), own
+
+    def _departing(
+        self, place: tuple[Floats, Floats, np.ndarray, Floats], turn: Floats, model: str
+    ) -> tuple[np.ndarray, Floats]:
+        """A source's field along each ray, and the turn from the frame that it is given in."""
+        array, element = self.array, self.array.element
+        directions = np.empty((3, len(place[2]), place[0].shape[1]))
+        kernels.fill_departures(*place, turn, directions)
+        if model == "source":
+            tolerance = array._pattern.tolerance(array._mean.value, 1e-12)
+            vectors = array._pattern.vectors(directions.reshape(3, -1).T, tolerance)
+            return vectors.T.reshape(directions.shape), turn
+        fields = element._field(*directions)
+        if not element._is_scalar:
+            return fields, turn
+        if array._is_conformal:  # As in its far field, the polarization is the array's own.
+            turn = self.turn
+            kernels.fill_departures(*place, turn, directions)
+        return fields * unit_fields(element._assumed_polarization, directions), turn
