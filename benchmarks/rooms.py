@@ -50,6 +50,12 @@ def run() -> Iterator[Row]:
     error = float(np.abs(ours() / expected - 1).max())
     yield Row("room: largest relative difference", f"{error:.0e}", "1e-9", error < 1e-9)
     yield faster("room: one source against 16", seconds(partial(ours, model="source")), taken, 1)
-    for side, count, order in ((200, 4, 3), (200, 8, 3), (200, 4, 6), (632, 4, 3)):
-        memory = peak_mb(partial(ours, 8), partial(ours, side, count, order))
-        yield Row(f"room: {side}² points, {count**2} elements, order {order}", f"{memory:.0f} MB")
+    warm_up = partial(ours, 8)
+    usual = peak_mb(warm_up, ours)
+    measured = f"{usual:.0f} MB against {peak_mb(warm_up, by_numpy):.0f} MB"
+    yield Row("room: memory for 200² points, 16 elements, order 3", measured)
+    for side, count, order in ((200, 8, 3), (200, 4, 6), (632, 4, 3)):
+        memory = peak_mb(warm_up, partial(ours, side, count, order))
+        most = 1.25 * usual * (side / 200) ** 2
+        job = f"room: memory for {side}² points, {count**2} elements, order {order}"
+        yield Row(job, f"{memory:.0f} MB", f"{most:.0f} MB", memory < most)

@@ -50,9 +50,13 @@ def _folded(
         for axis, index in enumerate(image.tolist())
         for plane in range(min(index, 0) + 1, max(index, 0) + 1)
     )
-    unfolded = start + np.outer([share for share, _ in crossings], step)
-    inside = np.where(image != 0, size - np.abs(unfolded % (2 * size) - size), unfolded)
-    return tuple(SURFACE_NAMES[met] for _, met in crossings), np.vstack([source, inside, point])
+    # The mirrored room is counted, not read off the place, which may lie beyond an open side.
+    cell, corners = image.copy(), []
+    for share, met in crossings:
+        cell[met // 2] -= np.sign(cell[met // 2])
+        unfolded = start + share * step
+        corners.append(np.where(cell % 2, (cell + 1) * size - unfolded, unfolded - cell * size))
+    return tuple(SURFACE_NAMES[met] for _, met in crossings), np.array([source, *corners, point])
 
 
 def delay_spread_s(rays: list[Ray]) -> float | None:

@@ -23,8 +23,8 @@ MAX_SIDE_M = 1e9
 class Room:
     """A box with one corner at the origin, and its floor at z = 0.
 
-    A surface is a `Material` or its name, taken as a half-space; a `Slab`; or "open". `walls` is one
-    for all four, or four: those at low x, high x, low y and high y.
+    A surface is a `Material` or its name, taken as a half-space; a `Slab`; or "open". `walls` is
+    one for all four, or four: those at low x, high x, low y and high y.
     """
 
     size_m: tuple[float, float, float]

@@ -35,7 +35,7 @@ _SLACK_M = 1e-9
 
 @dataclass(frozen=True)
 class Fields:
-    """In rms V/m at each point. The first row has all paths, and the second lacks the last order."""
+    """In rms V/m at each point. The first row has all paths; the second lacks the last order."""
 
     vectors: Complexes
     """(2, points, 3), with the paths added coherently."""
