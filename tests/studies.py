@@ -44,6 +44,16 @@ def with_everything(name="panel.csv"):
                 "pins": {"B": {"region": "ball"}},
             },
             "optimizer": {"count": 6, "method": "oupa"},
+            "room": {
+                "floor": {"kind": "custom", "permittivity": 6, "slab": {"thickness": 0.1}},
+                "ceiling": "open",
+                "order": 2,
+                "resolution": 24,
+                "x": 2,
+                "y": 2,
+                "focus": {"x": 4},
+                "view": {"range_db": 30},
+            },
         }
     )
     random, array = np.random.default_rng(1), study._sections["array"]

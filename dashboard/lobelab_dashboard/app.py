@@ -21,6 +21,7 @@ from lobelab_dashboard.jobs import Schedule, Update
 from lobelab_dashboard.pages.array.page import ArrayPage
 from lobelab_dashboard.pages.optimizer.page import OptimizerPage
 from lobelab_dashboard.pages.random.page import RandomPage
+from lobelab_dashboard.pages.room.page import RoomPage
 from lobelab_dashboard.plots.style import ACCENT
 from lobelab_dashboard.sharing import Sharing
 
@@ -75,6 +76,9 @@ class Workbench:
             "random": lambda: RandomPage(self._schedule, self._open_array),
             "optimizer": lambda: OptimizerPage(
                 self._schedule, lambda: self._pages["array"].shown().array, self._open_array
+            ),
+            "room": lambda: RoomPage(
+                self._schedule, self._pages["array"].design, self._pages["array"].shown
             ),
         }
         self._pages: dict[str, Any] = {}

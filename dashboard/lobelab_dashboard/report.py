@@ -20,12 +20,14 @@ from lobelab_dashboard.jobs import Lane
 from lobelab_dashboard.pages.array import page as array_page
 from lobelab_dashboard.pages.optimizer import page as optimizer_page
 from lobelab_dashboard.pages.random import page as random_page
+from lobelab_dashboard.pages.room import page as room_page
 from lobelab_dashboard.panes.plot_heading import PlotHeading
 
 _DRAWERS: dict[str, Callable[[Section, Result, Lane], Iterator[Any]]] = {
     "array": array_page.for_report,
     "random": random_page.for_report,
     "optimizer": optimizer_page.for_report,
+    "room": room_page.for_report,
 }
 _POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"  # noqa: E501
 _STYLE = """

@@ -102,7 +102,13 @@ def test_a_study_opens_on_every_page_and_leaves_as_a_link_a_script_and_a_report(
     bench.allowed += ((tmp_path / "r.html").as_uri(),)
     page.goto((tmp_path / "r.html").as_uri())
     expect(page.locator(".js-plotly-plot")).to_have_count(page.locator("figure").count())
-    for words in ("Sidelobe level", "Monte Carlo", "Best layout", "<img src=x onerror"):
+    for words in (
+        "Sidelobe level",
+        "Monte Carlo",
+        "Best layout",
+        "Delay profile",
+        "<img src=x onerror",
+    ):
         expect(page.locator("main")).to_contain_text(words)
     assert page.locator("main img").count() == 0
 

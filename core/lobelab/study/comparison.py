@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from lobelab.study.settings import Extra, Length, Quantity, Settings
 
+_NAMED_OWNERS = ("element", "thinning", "errors", "floor", "ceiling", "wall")
+
 
 def unit_of(setting: object, design: Settings) -> str:
     if isinstance(setting, Length):
@@ -15,8 +17,8 @@ def label_of(path: str, group: Settings, name: str) -> str:
     """A setting's label, with its owner's where it could be mistaken for another."""
     label = group.declared()[name].label
     owner = path.partition(".")[0]
-    if owner in ("element", "thinning", "errors") and owner != path:
-        return f"{owner.capitalize()}: {label[0].lower()}{label[1:]}"
+    if owner.startswith(_NAMED_OWNERS) and owner != path:
+        return f"{owner.replace('_', ' ').capitalize()}: {label[0].lower()}{label[1:]}"
     return label
 
 

@@ -13,6 +13,7 @@ from lobelab.geometry import wavelength_m
 from lobelab.study import ensemble_figures, optimization_figures
 from lobelab.study import readouts as words
 from lobelab.study.array_design import ArrayDesign
+from lobelab.study.coverage import Coverage
 from lobelab.study.design_sweep import SweepPlan
 from lobelab.study.ensemble_design import EnsembleDesign
 from lobelab.study.ensemble_theory import Theory
@@ -153,7 +154,7 @@ def _optimizer(sections: Mapping[str, Section], finish: Finish) -> Result:
     else:
         start = None
         if design.uses_the_array:
-            start = (sections.get("array") or PAGES["array"].section()).design.build()[0].positions
+            start = _array_design(sections).build()[0].positions
         current = Run.of(1 + max(section.runs, default=0), design, start)
         finish(current.to_the_end(), "Searching", lambda step: step.share)
         runs.append(current)
@@ -164,7 +165,19 @@ def _optimizer(sections: Mapping[str, Section], finish: Finish) -> Result:
     return result
 
 
-_RUNNERS = {"array": _array, "random": _random, "optimizer": _optimizer}
+def _room(sections: Mapping[str, Section], finish: Finish) -> Result:
+    design, source = sections["room"].design, _array_design(sections)
+    coverage = Coverage(design, source.build()[0], source.frequency)
+    maps = coverage.maps(coverage.sides[-1])
+    figures, made = coverage.figures(maps, coverage.sides[-1]), {"coverage": coverage, "maps": maps}
+    return Result(design, figures, coverage.readouts(figures), made, notes=coverage.cautions())
+
+
+def _array_design(sections: Mapping[str, Section]) -> ArrayDesign:
+    return sections["array"].design if "array" in sections else ArrayDesign()
+
+
+_RUNNERS = {"array": _array, "random": _random, "optimizer": _optimizer, "room": _room}
 
 
 def compute(sections: Mapping[str, Section], finish: Finish = silently) -> dict[str, Result]:

@@ -12,6 +12,7 @@ _OBJECTS = {
     "array": "array = study.array()  # A lobelab.Array, for work of your own.",
     "random": "ensemble = study.ensemble()  # A lobelab.ensembles.Ensemble, for work of your own.",
     "optimizer": "problem = study.problem()  # A lobelab.optimize.Problem, for work of your own.",
+    "room": "room = study.room()  # A lobelab.rooms.Room, for work of your own.",
 }
 
 
@@ -20,7 +21,7 @@ def to_script(sections: Mapping[str, Section], page: str) -> str:
     needed = {page, "array"} if sections[page].design.uses_the_array else {page}
     tables = to_tables({name: each for name, each in sections.items() if name in needed}, page)
     del tables["page"]
-    for name in needed:
+    for name in needed & sections.keys():
         del tables[name]["view"]
     made = f"study = Study({_literal(tables, 0)})"
     if len(made) > _LONGEST_WITH_DATA and "data" in tables:

@@ -15,6 +15,7 @@ from lobelab.study.design_sweep import SweepSettings
 from lobelab.study.ensemble_design import EnsembleDesign, Requirement
 from lobelab.study.optimization_design import OptimizationDesign
 from lobelab.study.records import kind_of
+from lobelab.study.room_design import RoomDesign
 from lobelab.study.runs import MOST_RUNS, SearchRecord
 from lobelab.study.settings import (
     Choice,
@@ -27,7 +28,7 @@ from lobelab.study.settings import (
     Quantity,
     Settings,
 )
-from lobelab.study.view_settings import ArrayLook, EnsembleLook, OptimizerLook
+from lobelab.study.view_settings import ArrayLook, EnsembleLook, OptimizerLook, RoomLook
 
 PIN_NAMES = "ABCD"
 Flat = dict[str, Any]
@@ -53,6 +54,7 @@ PAGES = {
     "array": Page("Array", ArrayDesign, ArrayLook, {"sweep": SweepSettings}, "pins"),
     "random": Page("Random arrays", EnsembleDesign, EnsembleLook, {"needed": Requirement}, "pins"),
     "optimizer": Page("Optimizer", OptimizationDesign.of_the_thesis, OptimizerLook, keeps="runs"),
+    "room": Page("Room", RoomDesign, RoomLook),
 }
 
 

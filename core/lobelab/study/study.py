@@ -10,6 +10,7 @@ from lobelab.array import Array
 from lobelab.ensembles import Ensemble
 from lobelab.errors import InputError
 from lobelab.optimize import Problem
+from lobelab.rooms import Room
 from lobelab.study import study_file
 from lobelab.study.records import MAX_STUDY_BYTES
 from lobelab.study.results import Results, compute
@@ -71,6 +72,10 @@ class Study:
     def problem(self) -> Problem:
         """That of the Optimizer page."""
         return self._design("optimizer").problem()
+
+    def room(self) -> Room:
+        """That of the Room page."""
+        return self._design("room").room()
 
     def _design(self, page: str) -> Any:
         if page not in self._sections:

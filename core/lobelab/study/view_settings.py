@@ -64,3 +64,10 @@ class EnsembleLook(PatternLook):
 class OptimizerLook(Look):
     tab = _tabs(search="Search", regular="Regular layouts", rates="GA rates")
     against = Choice({"evaluations": "Evaluations", "seconds": "Seconds"}, "Against", "The x axis.")
+
+
+class RoomLook(Look):
+    tab = _tabs(maps="Maps", rays="Rays")
+    range_db = _range(40)
+    show_contour = Switch(True, "Contour", "Where the level crosses the threshold.")
+    show_rays = Switch(True, "Rays", "The strongest paths to the point.")

@@ -17,6 +17,9 @@ _FIELD = {
     "& .MuiSelect-select": {"fontSize": 14, "py": "6px"},
 }
 _SEGMENT = {"textTransform": "none", "whiteSpace": "nowrap", "py": 0, "px": 1, "fontSize": 12}
+_MENU_STYLE = (
+    ".MuiPaper-root { background: #16294a !important; } li { font-size: 14px !important; }"
+)
 _SMALL = {"size": "small", "margin": (0, 0, 0, 10), "sx": {"& button": _SEGMENT}}
 
 
@@ -77,6 +80,22 @@ def segments(options: dict[str, Any], on_change: Callable[[Any], None]) -> Any:
 
 def toggles(options: dict[str, Any], chosen: list[Any]) -> Any:
     return pmui.CheckButtonGroup(options=options, value=chosen, **_SMALL)
+
+
+def examples_menu(titles: Iterable[str], on_choice: Callable[[str], None]) -> Any:
+    """For the header."""
+    menu = pmui.MenuButton(
+        label="Examples",
+        items=[{"label": title} for title in titles],
+        variant="text",
+        size="small",
+        sx={"color": "#fff", "textTransform": "none", "fontSize": 14},
+        stylesheets=[_MENU_STYLE],
+        margin=(0, 4),
+        align="center",
+    )
+    menu.on_click(lambda item: on_choice(item["label"]))
+    return menu
 
 
 def progress_bar() -> Any:

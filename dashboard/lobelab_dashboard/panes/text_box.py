@@ -11,7 +11,7 @@ from lobelab_dashboard.panes.scripts import script
 _STYLE = """
 label { display: block; position: relative; }
 span {
-  position: absolute; top: -8px; left: 9px; padding: 0 5px; max-width: calc(100% - 24px);
+  position: absolute; top: -8px; left: 9px; padding: 0 5px; max-width: calc(100% - 12px);
   font-size: 12px; line-height: 15px; white-space: nowrap; overflow: hidden;
   text-overflow: ellipsis; color: var(--mui-palette-text-secondary);
   background: var(--mui-palette-background-paper);

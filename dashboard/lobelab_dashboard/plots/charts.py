@@ -30,6 +30,15 @@ class Curve:
     width: float = 1.8
     dotted: bool = False
     """Whether each point is marked. One with no neighbor to join always is."""
+    stems: bool = False
+    """Whether each point stands on a line of its own, in place of being joined to the next."""
+
+    def path(self, floor: float) -> tuple[Floats, Floats]:
+        """What lies under `floor` is drawn along it."""
+        y = np.maximum(self.y, floor)
+        if not self.stems:
+            return self.x, y
+        return np.repeat(self.x, 3), np.column_stack([0 * y + floor, y, np.nan * y]).ravel()
 
 
 @dataclass(frozen=True)
@@ -52,14 +61,16 @@ def padded_range(values: Floats) -> tuple[float, float]:
 def chart(
     lines: Sequence[Curve], across: Axis, up: Axis, bands: Sequence[Band], log_x: bool, log_y: bool
 ) -> Any:
-    """The first line is drawn on top. What lies under the axis is drawn along it."""
+    """The first line is drawn on top."""
     axes = [hv.Dimension(name, label=a[0], range=a[1:]) for name, a in (("x", across), ("y", up))]
     nowhere = np.full(2, np.nan)
     paths = [
-        {"x": line.x, "y": np.maximum(line.y, up[1]), "name": line.name, "color": line.color}
+        dict(zip("xy", line.path(up[1]), strict=True))
+        | {"name": line.name, "color": line.color}
         | {"dash": "dashed" if line.dashed else "solid", "width": line.width}
         for line in reversed(
-            [line for line in lines if len(line.x) > 1] or [Curve("", CLEAR, nowhere, nowhere)]
+            [line for line in lines if len(line.x) > 1 or line.stems]
+            or [Curve("", CLEAR, nowhere, nowhere)]
         )
     ]
     tips = [("", "@name"), (across[0], "$snap_x{%.5g}"), (up[0], "$snap_y{%.5g}")]

@@ -27,7 +27,16 @@ from lobelab_dashboard.plots.style import (
     ink,
 )
 
-_IN_KEYS = {"θ": "theta", "φ": "phi", "λ": "wl", "°": "deg", "σ": "sigma", "%": "percent", "²": "2"}
+_IN_KEYS = {
+    "µ": "u",
+    "θ": "theta",
+    "φ": "phi",
+    "λ": "wl",
+    "°": "deg",
+    "σ": "sigma",
+    "%": "percent",
+    "²": "2",
+}
 
 
 @dataclass(frozen=True)
@@ -100,7 +109,7 @@ def of_chart(
 ) -> Still:
     series = [(line.name + " (dashed)" * line.dashed, line.x, line.y) for line in lines]
     traces = [
-        {"x": line.x, "y": np.maximum(line.y, up[1]), "name": escape(line.name, False)}
+        dict(zip("xy", line.path(up[1]), strict=True), name=escape(line.name, False))
         | {"mode": "markers" if not line.width else "lines" + "+markers" * _is_marked(line)}
         | {"line": {"color": line.color, "width": line.width, "dash": "dash" * line.dashed or None}}
         | {"marker": {"color": line.color, "size": 7}}

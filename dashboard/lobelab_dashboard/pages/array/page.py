@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from lobelab import Array, InputError
 from lobelab.geometry import unit_vectors, wavelength_m
@@ -23,7 +22,7 @@ from lobelab.study.view_settings import QUANTITIES, ArrayLook
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import LayoutUpload, PatternUpload
-from lobelab_dashboard.controls.widgets import FILL, WIDE
+from lobelab_dashboard.controls.widgets import FILL, WIDE, examples_menu
 from lobelab_dashboard.exports import Shown
 from lobelab_dashboard.jobs import Lane, Schedule, Update
 from lobelab_dashboard.pages.array.compare_view import CompareView
@@ -37,9 +36,6 @@ from lobelab_dashboard.pages.pins import Pins
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
 from lobelab_dashboard.plots.plotly_figures import MAX_MARKERS
 
-_MENU_STYLE = (
-    ".MuiPaper-root { background: #16294a !important; } li { font-size: 14px !important; }"
-)
 _METHODS = {
     "pairs": "Exact, by the closed-form pair sum.",
     "lags": "Exact, by the closed-form sum over the lattice's lags.",
@@ -86,24 +82,11 @@ class ArrayPage:
             self.design, {"layout": self._uploads[0].view, "element": self._uploads[1].view}
         )
         self.sidebar = sidebar(self._form, self.design.sections, self.design.beam)
-        self.header, self.main = self._header(), self._main()
+        self.header = examples_menu([example.title for example in EXAMPLES], self._load_example)
+        self.main = self._main()
         self.design.on_change(self.compute)
         self.plot_settings.param.watch(self._opened, "tab")
         self.plot_settings.on_change(self._redraw)
-
-    def _header(self) -> Any:
-        menu = pmui.MenuButton(
-            label="Examples",
-            items=[{"label": example.title} for example in EXAMPLES],
-            variant="text",
-            size="small",
-            sx={"color": "#fff", "textTransform": "none", "fontSize": 14},
-            stylesheets=[_MENU_STYLE],
-            margin=(0, 4),
-            align="center",
-        )
-        menu.on_click(self._load_example)
-        return menu
 
     def _main(self) -> Any:
         widths = {"quantity": 150, "range_db": 235}
@@ -195,8 +178,8 @@ class ArrayPage:
     def _steer(self, theta: float, phi: float) -> None:
         self.design.apply({"steer": True, "steer_theta": theta, "steer_phi": phi})
 
-    def _load_example(self, item: Any) -> None:
-        example = next(example for example in EXAMPLES if example.title == item["label"])
+    def _load_example(self, title: str) -> None:
+        example = next(example for example in EXAMPLES if example.title == title)
         design, *pinned = example.designs()
         self.design.restore(design)
         for entry in self._pins.entries:

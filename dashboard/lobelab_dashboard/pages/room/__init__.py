@@ -1,0 +1,1 @@
+"""The Room page, and its views."""
