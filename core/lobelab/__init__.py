@@ -12,6 +12,7 @@ from lobelab.errors import InputError, LimitError, PrecisionWarning
 
 if TYPE_CHECKING:
     from lobelab import (
+        cluster,
         elements,
         ensembles,
         excitation,
@@ -33,6 +34,7 @@ __all__ = [
     "LimitError",
     "Metrics",
     "PrecisionWarning",
+    "cluster",
     "elements",
     "ensembles",
     "excitation",

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab import _checks
+from lobelab._threads import in_order
 from lobelab.array import Array
 from lobelab.elements.base import Symmetric
 from lobelab.errors import InputError
@@ -52,7 +53,7 @@ def sweep(
     [10.0, 20.0]
     """
     step = partial(_point, make, at, lobes)
-    yield from map(step, values) if executor is None else executor.map(step, values)
+    yield from map(step, values) if executor is None else in_order(step, list(values), executor)
 
 
 def _point(make: Callable[[float], Array], at: Any, lobes: bool, value: float) -> Point:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from lobelab.cli import add_commands
-from lobelab.cli.console import last_of, plain_errors, tell
+from lobelab.cli.console import Scheduler, cluster_at, last_of, plain_errors, tell
 from lobelab.cli.run import StudyPath
 from lobelab.errors import InputError
 
@@ -44,11 +44,14 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = DEFAULT_PORT,
     address: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = LOOPBACK,
     prefix: Annotated[str, typer.Option(metavar="/PATH", help="Serve under this path.")] = "",
+    scheduler: Scheduler = None,
 ) -> None:
     """Serve the dashboard without opening a browser."""
-    from lobelab_dashboard.server import run
+    from lobelab_dashboard.jobs import heavy_jobs_on
 
-    with plain_errors():
+    with plain_errors(), cluster_at(scheduler) as cluster, heavy_jobs_on(cluster):
+        from lobelab_dashboard.server import run
+
         run(address, port, prefix)
 
 
@@ -59,18 +62,20 @@ def report(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE.html", help="Default: beside the study."),
     ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Write a study's settings, numbers and plots as one HTML file that opens offline."""
     from lobelab._files import write_atomically
     from lobelab.study import Study
 
-    with plain_errors():
+    with plain_errors(), cluster_at(scheduler) as cluster:
         loaded, path = Study.load(study), output or study.with_suffix(".html")
         if path.resolve() == study.resolve():
             raise InputError(f"The report would replace the study, {study}. Name another with -o.")
         from lobelab_dashboard.report import report as written
 
-        write_atomically(path, written(loaded, study.stem, last_of).encode(errors="replace"))
+        page = written(loaded, study.stem, last_of, cluster)
+        write_atomically(path, page.encode(errors="replace"))
     tell(f"Wrote {path}")
 
 

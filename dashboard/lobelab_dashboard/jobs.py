@@ -4,9 +4,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from typing import Any
 
 from lobelab._threads import Stopped, stop_when
+from lobelab.cluster import Cluster
 from lobelab.errors import InputError
 
 Update = Callable[[], None]
@@ -21,6 +24,31 @@ REST_SECONDS = 0.35
 # A job that is out of date may finish if it is quick, or nothing would move during a drag.
 _GRACE_SECONDS = 0.5
 _log = logging.getLogger(__name__)
+_cluster: Cluster | None = None
+
+
+@contextmanager
+def heavy_jobs_on(cluster: Cluster | None) -> Iterator[None]:
+    """The operator's choice, for every tab of this process. None means its own threads."""
+    global _cluster
+    before, _cluster = _cluster, cluster
+    try:
+        yield
+    finally:
+        _cluster = before
+
+
+@contextmanager
+def heavy() -> Iterator[Executor | None]:
+    """Every long job does its work within this block, and gives the engine its executor."""
+    yield _cluster
+
+
+def cluster_note(jobs: str) -> str:
+    """A sentence for a status line, if those `jobs` run on a cluster."""
+    if _cluster is None:
+        return ""
+    return f"{jobs} run on a cluster of {_cluster.workers:,} worker{'s' * (_cluster.workers != 1)}."
 
 
 class Lane:

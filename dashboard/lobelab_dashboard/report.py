@@ -3,6 +3,7 @@
 import base64
 import json
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import replace
 from datetime import date
 from html import escape
@@ -58,8 +59,13 @@ for (const plot of document.querySelectorAll(".plot")) {
 """
 
 
-def report(study: Study, title: str = "lobelab report", finish: Finish = silently) -> str:
-    results = compute(study._sections, finish)
+def report(
+    study: Study,
+    title: str = "lobelab report",
+    finish: Finish = silently,
+    executor: Executor | None = None,
+) -> str:
+    results = compute(study._sections, finish, executor)
     body = "".join(_part(page, study._sections[page], each) for page, each in results.items())
     bundled = files("panel") / "dist/bundled/plotlyplot"
     plotly = next(file for file in bundled.iterdir() if file.name.endswith(".min.js"))

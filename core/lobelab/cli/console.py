@@ -6,11 +6,14 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from lobelab.errors import InputError, PrecisionWarning
+
+if TYPE_CHECKING:
+    from lobelab.cluster import Cluster
 
 _Step = TypeVar("_Step")
 
@@ -25,6 +28,14 @@ Symmetry = Annotated[
 ]
 PatternFrequency = Annotated[
     str | None, typer.Option(metavar="F", help="Which of an --element file's frequencies to use.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS",
+        envvar="LOBELAB_SCHEDULER",
+        help="Run the long jobs on this Dask cluster, such as tcp://10.0.0.5:8786.",
+    ),
 ]
 
 
@@ -45,6 +56,22 @@ def plain_errors() -> Iterator[None]:
             raise typer.Exit(2) from None
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         tell(f"Warning: {message}")
+
+
+@contextmanager
+def cluster_at(address: str | None) -> Iterator["Cluster | None"]:
+    """The cluster of `--scheduler`, if one is named. What is left on it at the end is canceled."""
+    if address is None:
+        yield None
+        return
+    from lobelab.cluster import connect
+
+    cluster = connect(address)
+    try:
+        tell(f"Using the cluster at {cluster.address}. Workers: {cluster.workers:,}.")
+        yield cluster
+    finally:
+        cluster.shutdown(cancel_futures=True)
 
 
 def last_of(steps: Iterator[_Step], title: str, share: Callable[[_Step], float | None]) -> _Step:

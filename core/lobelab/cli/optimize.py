@@ -7,7 +7,9 @@ from typer import Option
 from lobelab.cli.console import (
     ELEMENT_FORMS,
     PatternFrequency,
+    Scheduler,
     Symmetry,
+    cluster_at,
     last_of,
     plain_errors,
     print_json,
@@ -42,6 +44,7 @@ def optimize(
     seed: Annotated[int, Option(metavar="S", help="Of the search.")] = 0,
     frequency: PatternFrequency = None,
     symmetry: Symmetry = None,
+    scheduler: Scheduler = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Place elements for the highest directivity. Ctrl-C prints the best so far."""
@@ -50,7 +53,7 @@ def optimize(
     from lobelab.optimize import Problem, search
     from lobelab.study import optimization_figures as figures
 
-    with plain_errors():
+    with plain_errors(), cluster_at(scheduler) as cluster:
         hertz = None if frequency is None else parse_frequency(frequency)
         sides: Any = space.split(",") if "," in space else space
         problem = Problem(
@@ -64,8 +67,11 @@ def optimize(
             scan_deg=scan,
             bandwidth=bandwidth,
         )
-        found = last_of(search(problem, method, seed=seed), "Searching", lambda step: step.share)
+        steps = search(problem, method, seed=seed, executor=cluster)
+        found = last_of(steps, "Searching", lambda step: step.share)
         result = figures.of(found) | {"method": method}
+    if cluster and method != "gradient":
+        tell(f"The cluster was not used: only the gradient method has restarts, not {method}.")
     for sentence in found.missed:
         tell(f"A limit is not met. {sentence}")
     if as_json:

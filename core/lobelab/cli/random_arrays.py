@@ -1,13 +1,15 @@
 """`lobelab random`: theory and Monte Carlo for a random array."""
 
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 from typer import Option
 
 from lobelab.cli.console import (
     ELEMENT_FORMS,
     PatternFrequency,
+    Scheduler,
     Symmetry,
+    cluster_at,
     plain_errors,
     print_json,
     print_table,
@@ -54,6 +56,7 @@ def random(
     ] = None,
     frequency: PatternFrequency = None,
     symmetry: Symmetry = None,
+    scheduler: Scheduler = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """The average beam of nodes scattered over a region, by theory and by Monte Carlo."""
@@ -63,7 +66,7 @@ def random(
     from lobelab.geometry import parse_frequency
     from lobelab.study import ensemble_figures as figures
 
-    with plain_errors():
+    with plain_errors(), cluster_at(scheduler) as cluster:
         hertz = None if frequency is None else parse_frequency(frequency)
         law = ensembles.named_law(region, size, sigma)
         ensemble = ensembles.Ensemble(
@@ -94,13 +97,16 @@ def random(
                 at=observed,
                 sidelobes=searched,
                 directivity=directivity,
+                executor=cluster,
             )
             result |= figures.sampled(last_of(run, "Draws", lambda r: r.done / r.total), searched)
             words += figures.sampled_readouts(result)
         if need is not None:
-            level, probability = need.split(",")
+            level, probability = cast(list[Any], need.split(","))  # The search checks them.
             over = sidelobes or "azimuth"
-            steps = ensembles.required_count(ensemble, level, probability, over=over, seed=seed)  # type: ignore[arg-type]
+            steps = ensembles.required_count(
+                ensemble, level, probability, over=over, seed=seed, executor=cluster
+            )
             search = last_of(steps, "Searching for N", lambda _: None)
             result |= {
                 "required_count": search.count if search.finished else None,

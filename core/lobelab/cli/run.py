@@ -5,20 +5,22 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from lobelab.cli.console import last_of, plain_errors, print_json, tell
+from lobelab.cli.console import Scheduler, cluster_at, last_of, plain_errors, print_json, tell
 
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study file, as Save writes it.")]
 
 
 def run(
-    study: StudyPath, as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False
+    study: StudyPath,
+    scheduler: Scheduler = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Compute a study, without a browser."""
     from lobelab.study import Study
     from lobelab.study.results import Results, compute
 
-    with plain_errors():
-        found = compute(Study.load(study)._sections, last_of)
+    with plain_errors(), cluster_at(scheduler) as cluster:
+        found = compute(Study.load(study)._sections, last_of, cluster)
     for note in (note for result in found.values() for note in result.notes):
         tell(note)
     if as_json:

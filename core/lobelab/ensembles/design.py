@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 from lobelab import _checks
+from lobelab.cluster import ClusterError
 from lobelab.ensembles.ensemble import MAX_DRAWN, Ensemble
 from lobelab.ensembles.monte_carlo import monte_carlo
 from lobelab.ensembles.sidelobes import SidelobeRegion
@@ -90,6 +91,8 @@ def _search(
                     break
             else:
                 search = replace(step, count=count)
+        except ClusterError:
+            raise
         except InputError as error:
             why = f"The search ended at N = {count:,}. {error}"
             yield replace(search, finished=True, why_not=None if search.count else why)

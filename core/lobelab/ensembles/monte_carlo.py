@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lobelab import _checks
-from lobelab._threads import in_order
+from lobelab._threads import Remote, in_order
 from lobelab.ensembles.batch import Batch
 from lobelab.ensembles.ensemble import BLOCK, Ensemble
 from lobelab.ensembles.sidelobes import SidelobeRegion
@@ -133,12 +133,28 @@ def monte_carlo(
     one = np.empty((0, 3)) if at is None else unit_vectors(*checked_pair("at", at))[None]
     seed = _checks.whole("The seed", seed, 0)
     task = _Task(ensemble, seed, vectors.reshape(-1, 3), one, sidelobes, directivity)
-    if task.seconds * trials > 3600 * MAX_HOURS:
+    cores = max(executor.threads, 1) if isinstance(executor, Remote) else 1
+    if (hours := task.seconds * trials / 3600 / cores) > MAX_HOURS:
         raise LimitError(
-            f"{trials:,} trials of this array would take about {task.seconds * trials / 3600:,.0f} "
-            f"hours on one core, and the limit is {MAX_HOURS}. Use fewer trials or nodes."
+            f"{trials:,} trials of this array would take about {hours:,.0f} hours on "
+            f"{'one core' if cores == 1 else 'this cluster'}, and the limit is {MAX_HOURS}. Use "
+            "fewer trials or nodes."
         )
     return _run(task, trials, executor)
+
+
+def _counted(bins: np.ndarray) -> np.ndarray:
+    """How often each direction had each bin, flat, from the bins of (draws, directions)."""
+    count = bins.shape[1]
+    return np.bincount((bins + _BINS * np.arange(count)).ravel(), minlength=count * _BINS)
+
+
+def _pool_bins(chunks: list[dict[str, Any]]) -> None:
+    """Where counts are the smaller message, the last chunk carries those of all, and no bins."""
+    draws = sum(len(chunk["bins"]) for chunk in chunks)
+    if len(chunks) > 1 and draws > _BINS and chunks[0]["bins"].size:
+        counts = sum(_counted(chunk.pop("bins")) for chunk in chunks)
+        chunks[-1]["counts"] = np.asarray(counts, dtype=np.min_scalar_type(draws))
 
 
 def _run(task: _Task, trials: int, executor: Executor | None) -> Iterator[Trials]:
@@ -153,16 +169,17 @@ def _run(task: _Task, trials: int, executor: Executor | None) -> Iterator[Trials
         np.zeros(count * _BINS, dtype=np.int64),
     )
     each: dict[str, Floats] = {}
-    for numbers, found in zip(chunks, in_order(task, chunks, executor), strict=True):
+    for numbers, found in zip(chunks, in_order(task, chunks, executor, _pool_bins), strict=True):
         done, shift = numbers.stop, found["mean"] - mean
         squares = squares + found["squares"] + shift**2 * (numbers.start * len(numbers) / done)
         mean = mean + shift * (len(numbers) / done)
-        places = found["bins"] + _BINS * np.arange(count)
-        counts = counts + np.bincount(places.ravel(), minlength=len(counts))
         for name in ("at_levels", "directivity_dbi", "peak_sidelobe_db"):
             if name not in each:
                 each[name] = np.empty(trials if len(found[name]) else 0)
             each[name][numbers.start : done] = found[name]
+        if "bins" not in found and "counts" not in found:
+            continue
+        counts = counts + (_counted(found["bins"]) if "bins" in found else found["counts"])
         stderr = np.sqrt(squares / (done * (done - 1))) if done > 1 else mean * np.nan
         so_far = {name: values[:done] for name, values in each.items()}
         yield Trials(done, trials, mean, stderr, _counts=counts.reshape(count, _BINS), **so_far)

@@ -4,24 +4,26 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from lobelab import _checks
-from lobelab._threads import check_wanted, in_order
+from lobelab._threads import Remote, check_wanted, in_order
 from lobelab.errors import LimitError
 from lobelab.geometry import Floats
 from lobelab.optimize.objective import Model, descend, evaluate, model_of, work_of
 from lobelab.optimize.problem import Problem
-from lobelab.optimize.progress import Layout, Method, Step
+from lobelab.optimize.progress import Layout, Method, Progress, Step, timed
 from lobelab.optimize.starts import lattice_patch, one_moved
 
 DB_PER_NEPER = 10 / math.log(10)
 STIFFNESSES = (10.0, 500.0, 50_000.0)
 _ROUND = 8
 _KEPT = 6
+_FRESH = 0.25
+_MOST_AHEAD = 2000 * _ROUND
 _MOST_WORK = 2.5e7
 _MOST_WITH_CEILING = 256
 
@@ -45,41 +47,90 @@ class Gradient(Method):
             vars(self)["descents"] = _checks.whole("The number of descents", self.descents, 1, 1e7)
 
     def _check(self, problem: Problem, start: Floats | None) -> None:
-        too_many = problem.max_sidelobe_db is not None and problem.count > _MOST_WITH_CEILING
-        if too_many or work_of(problem, _model(problem, start)) > _MOST_WORK:
-            raise LimitError(
-                f"With these limits a search of {problem.count:,} elements would take hours. Use "
-                "fewer, a narrower scan range or band, or no ceiling on sidelobes."
-            )
+        _checked_model(problem, start)
+
+    def _checked_steps(
+        self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
+    ) -> Iterator[Progress]:
+        return timed(self._steps(problem, seed, start, executor))
 
     def _steps(
         self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
     ) -> Iterator[Step]:
-        model = _model(problem, start)
+        model = _checked_model(problem, start)
         total = self.descents or _usual_descents(problem, model)
-        kept: list[_Minimum] = []
-        latest: deque[float] = deque(maxlen=2 * _ROUND)
-        best: tuple[tuple[bool, float], Layout, float] | None = None
-        evaluations = 0
-        for first in range(0, total, _ROUND):
-            # Fresh lattices come first and then ever more rarely, as moves take over.
-            numbers = range(first, min(first + _ROUND, total))
-            fresh = 1.0 if first < total / 5 and start is None else 0.25
-            parents = [
-                minimum.coordinates for minimum in kept[: 1 + int(_KEPT * (1 - first / total))]
-            ]
-            work = partial(_descent, problem, model, seed, parents, fresh, start)
-            for number, found in zip(numbers, in_order(work, numbers, executor), strict=True):
+        return _search(problem, _Descents(problem, model, seed, start, total), executor)
+
+
+@dataclass(frozen=True, eq=False)
+class _Descents:
+    """They go in rounds. Each starts afresh, or from a minimum kept before its round began."""
+
+    problem: Problem
+    model: Model
+    seed: int
+    start: Floats | None
+    total: int
+
+    @property
+    def opening(self) -> int:
+        """How many come first that all start afresh. Later ever more are moves."""
+        return _whole_rounds(self.total / 5) if self.start is None else 0
+
+    def parents(self, number: int, kept: list[_Minimum]) -> list[_Minimum]:
+        first = number - number % _ROUND
+        return kept[: 1 + int(_KEPT * (1 - first / self.total))] if first >= self.opening else []
+
+    def __call__(self, part: tuple[int, list[_Minimum]]) -> _Minimum:
+        number, parents = part
+        random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number,)))
+        if self.start is not None and not parents:
+            # The nudge parts elements that the allowed plane has put on one spot.
+            x = (
+                one_moved(self.problem, self.start, random)
+                if number
+                else self.start + random.normal(0, 1e-6, self.start.shape)
+            )
+        elif number < _ROUND or random.random() < (_FRESH if parents else 1):
+            x = lattice_patch(self.problem, random)
+        else:
+            x = one_moved(self.problem, parents[random.integers(len(parents))].coordinates, random)
+        return _descent(self.model, x)
+
+
+def _whole_rounds(count: float) -> int:
+    return _ROUND * math.ceil(count / _ROUND)
+
+
+def _search(problem: Problem, descents: _Descents, executor: Executor | None) -> Iterator[Step]:
+    kept: list[_Minimum] = []
+    latest: deque[float] = deque(maxlen=2 * _ROUND)
+    best: tuple[tuple[bool, float], Layout, float] | None = None
+    evaluations = done = changed = 0
+    while done < descents.total:
+        # A cluster runs later rounds too, on the guess that their parents will stay the same.
+        # Where the guess fails those results are dropped, so it cannot change the search.
+        ahead = _ROUND
+        if isinstance(executor, Remote):
+            ahead = max(ahead, executor.threads, descents.opening - done, done - changed)
+        numbers = range(done, min(done + _whole_rounds(ahead), descents.total))
+        parts = [(n, descents.parents(n, kept)) for n in numbers[:_MOST_AHEAD]]
+        with closing(in_order(descents, parts, executor)) as results:
+            for number, parents in parts:
+                if number % _ROUND == 0 and parents != descents.parents(number, kept):
+                    break
+                found, done = next(results), number + 1
                 evaluations += found.evaluations
                 latest.append(found.dbi)
                 if all(abs(found.value - other.value) > 3e-5 for other in kept):
                     kept = sorted([*kept, found], key=lambda minimum: minimum.value)[:_KEPT]
+                    changed = done if found in kept else changed
                 if best is None or _may_beat(found.value, best[0], kept):
                     layout = Layout(problem, _placed(problem, found.coordinates))
                     rank = bool(layout.missed), found.value
                     if best is None or rank < best[0]:
                         best = rank, layout, found.dbi
-                yield best[1], best[2], float(np.mean(latest)), evaluations, (number + 1) / total
+                yield best[1], best[2], float(np.mean(latest)), evaluations, done / descents.total
 
 
 def _may_beat(value: float, rank: tuple[bool, float], kept: list[_Minimum]) -> bool:
@@ -87,10 +138,16 @@ def _may_beat(value: float, rank: tuple[bool, float], kept: list[_Minimum]) -> b
     return value <= kept[-1].value if rank[0] else value < rank[1] - 1e-9
 
 
-def _model(problem: Problem, start: Floats | None) -> Model:
-    if start is None:
-        return model_of(problem)
-    return model_of(problem, np.maximum(problem._room(), np.ptp(start, axis=0) + 1))
+def _checked_model(problem: Problem, start: Floats | None) -> Model:
+    if problem.max_sidelobe_db is None or problem.count <= _MOST_WITH_CEILING:
+        extent = None if start is None else np.maximum(problem._room(), np.ptp(start, axis=0) + 1)
+        model = model_of(problem, extent)
+        if work_of(problem, model) <= _MOST_WORK:
+            return model
+    raise LimitError(
+        f"With these limits a search of {problem.count:,} elements would take hours. Use "
+        "fewer, a narrower scan range or band, or no ceiling on sidelobes."
+    )
 
 
 def _usual_descents(problem: Problem, model: Model) -> int:
@@ -104,27 +161,7 @@ def _stages(model: Model) -> tuple[float, ...]:
     return STIFFNESSES if is_limited or len(model.sidelobe_q) else STIFFNESSES[-1:]
 
 
-def _descent(
-    problem: Problem,
-    model: Model,
-    seed: int,
-    parents: list[Floats],
-    fresh: float,
-    start: Floats | None,
-    number: int,
-) -> _Minimum:
-    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
-    if start is not None and not parents:
-        # The nudge parts elements that the allowed plane has put on one spot.
-        x = (
-            one_moved(problem, start, random)
-            if number
-            else start + random.normal(0, 1e-6, start.shape)
-        )
-    elif not parents or random.random() < fresh:
-        x = lattice_patch(problem, random)
-    else:
-        x = one_moved(problem, parents[random.integers(len(parents))], random)
+def _descent(model: Model, x: Floats) -> _Minimum:
     x = np.ascontiguousarray(x * np.minimum(model.reach / (np.ptp(x, axis=0) + 1e-9), 1))
     stages, evaluations = _stages(model), 0
     for stiffness in stages:

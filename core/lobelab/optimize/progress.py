@@ -114,10 +114,10 @@ class Method(ABC):
         self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
     ) -> Iterator[Progress]:
         self._check(problem, start)
-        return _timed(self._steps(problem, seed, start, executor))
+        return timed(self._steps(problem, seed, start, executor))
 
 
-def _timed(steps: Iterator[Step]) -> Iterator[Progress]:
+def timed(steps: Iterator[Step]) -> Iterator[Progress]:
     seconds, resumed = 0.0, time.perf_counter()
     for layout, best, mean, evaluations, share in steps:
         seconds += time.perf_counter() - resumed

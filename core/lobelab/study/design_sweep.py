@@ -1,6 +1,7 @@
 """Sweeping one setting of a design."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,7 +70,7 @@ class DesignSweep:
     """
 
     def __init__(self, design: ArrayDesign, path: str, ruler: ArrayDesign) -> None:
-        self._design, self._path = design, path
+        self._design, self._path = design.snapshot(), path
         self._setting = sweepable(design)[path][1]
         self._per_value = 1.0
         if isinstance(self._setting, Length):
@@ -88,8 +89,15 @@ class DesignSweep:
         except InputError:  # Point by point, the values that fail will say why.
             return None
 
-    def points(self, values: Floats, lobes: bool) -> Iterator[Point]:
-        return sweep(self._array, values.tolist(), at=lambda v: self._at(v).observed, lobes=lobes)
+    def points(
+        self, values: Floats, lobes: bool, executor: Executor | None = None
+    ) -> Iterator[Point]:
+        return sweep(
+            self._array, values.tolist(), at=self._observed, lobes=lobes, executor=executor
+        )
+
+    def _observed(self, value: float) -> tuple[float, float] | None:
+        return self._at(value).observed
 
     def _only_scales(self) -> bool:
         values = self._design.values()
@@ -133,7 +141,7 @@ class SweepPlan:
         self.label = label + (f" ({unit})" if unit else "")
         self._sweeps = [DesignSweep(design, path, ruler) for design in self.designs.values()]
 
-    def steps(self) -> Iterator["Swept"]:
+    def steps(self, executor: Executor | None = None) -> Iterator["Swept"]:
         found, lobes = (
             np.full((len(self._sweeps), 4, len(self.values)), np.nan),
             self.settings.lobes,
@@ -142,7 +150,7 @@ class SweepPlan:
         for rows, levels in zip(found, quick, strict=True):
             rows[0] = np.nan if levels is None else levels
         slow = [index for index, levels in enumerate(quick) if lobes or levels is None]
-        points = [self._sweeps[index].points(self.values, lobes) for index in slow]
+        points = [self._sweeps[index].points(self.values, lobes, executor) for index in slow]
         failures: list[str] = []
         for step, batch in enumerate(zip(*points, strict=True)):
             for index, point in zip(slow, batch, strict=True):

@@ -1,6 +1,7 @@
 """Everything that the Random arrays page sets, and the ensemble that follows from it."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import fields
 from typing import ClassVar
 
@@ -120,7 +121,12 @@ class Requirement(Settings):
     )
     within = Choice(_SPANS, "Over", "The sphere needs more nodes.")
 
-    def search(self, design: EnsembleDesign) -> Iterator[Search]:
+    def search(self, design: EnsembleDesign, executor: Executor | None = None) -> Iterator[Search]:
         return required_count(
-            design.build(), self.level_db, self.percent / 100, over=self.within, seed=design.seed
+            design.build(),
+            self.level_db,
+            self.percent / 100,
+            over=self.within,
+            seed=design.seed,
+            executor=executor,
         )

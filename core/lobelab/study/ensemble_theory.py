@@ -1,6 +1,7 @@
 """A random design with its theory, and the Monte Carlo run that goes with it."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -65,7 +66,7 @@ class Theory:
         """Whether Monte Carlo is short enough to start without being asked for."""
         return self.design.count * self.design.trials <= _MOST_UNASKED
 
-    def trials(self) -> Iterator[Trials]:
+    def trials(self, executor: Executor | None = None) -> Iterator[Trials]:
         """They cover both cuts, one after the other."""
         return monte_carlo(
             self.ensemble,
@@ -75,6 +76,7 @@ class Theory:
             at=self.design.observed,
             sidelobes=None if self.region.is_empty else self.region,
             directivity=True,
+            executor=executor,
         )
 
     def sampled(self, run: Trials) -> dict[str, Any]:

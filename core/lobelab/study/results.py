@@ -3,11 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
+from lobelab.cluster import ClusterError
 from lobelab.errors import InputError
 from lobelab.geometry import wavelength_m
 from lobelab.study import ensemble_figures, optimization_figures
@@ -93,14 +95,16 @@ def _of_array(design: ArrayDesign) -> Result:
     return Result(design, asdict(metrics), found, made, notes=notes)
 
 
-def _array(sections: Mapping[str, Section], finish: Finish) -> Result:
+def _array(sections: Mapping[str, Section], finish: Finish, executor: Executor | None) -> Result:
     section = sections["array"]
     result = _of_array(section.design)
     for letter, design in section.pins.items():
         result.keep("pins", letter, f"pin {letter}", _of_array(design))
     if "sweep" in section.tools:
         plan = SweepPlan(section.tools["sweep"], {"Current": section.design} | section.pins)
-        swept = result.made["sweep"] = finish(plan.steps(), "Sweep", lambda step: step.share)
+        swept = result.made["sweep"] = finish(
+            plan.steps(executor), "Sweep", lambda step: step.share
+        )
         result.figures["sweep"] = swept.figures()
         result.readouts.append(swept.readout())
         result.notes += filter(None, [swept.trouble])
@@ -115,19 +119,23 @@ def _of_ensemble(design: EnsembleDesign) -> Result:
     return Result(design, dict(theory.figures), found, {"theory": theory}, notes=notes)
 
 
-def _random(sections: Mapping[str, Section], finish: Finish) -> Result:
+def _random(sections: Mapping[str, Section], finish: Finish, executor: Executor | None) -> Result:
     section = sections["random"]
     result = _of_ensemble(section.design)
     theory = result.made["theory"]
     try:
-        run = result.made["run"] = finish(theory.trials(), "Draws", lambda r: r.done / r.total)
+        run = result.made["run"] = finish(
+            theory.trials(executor), "Draws", lambda r: r.done / r.total
+        )
+    except ClusterError:
+        raise
     except InputError as error:  # As on the page, the theory still stands.
         result.notes.append(f"There is no Monte Carlo. {error}")
     else:
         result.figures |= theory.sampled(run)
         result.readouts += ensemble_figures.sampled_readouts(result.figures)
     if wanted := section.tools.get("needed"):
-        search = finish(wanted.search(section.design), "Searching for N", lambda _: None)
+        search = finish(wanted.search(section.design, executor), "Searching for N", lambda _: None)
         result.figures["required_count"] = search.count if search.finished else None
         result.readouts.append(ensemble_figures.search_readout(search, wanted.within))
         result.notes += filter(None, [search.why_not])
@@ -143,7 +151,9 @@ def _of_run(run: Run) -> Result:
     return Result(run.design, figures, found, notes=notes)
 
 
-def _optimizer(sections: Mapping[str, Section], finish: Finish) -> Result:
+def _optimizer(
+    sections: Mapping[str, Section], finish: Finish, executor: Executor | None
+) -> Result:
     """A saved run of the current settings is taken as it is. Only if there is none, one is made."""
     section = sections["optimizer"]
     design = section.design
@@ -156,7 +166,7 @@ def _optimizer(sections: Mapping[str, Section], finish: Finish) -> Result:
         if design.uses_the_array:
             start = _array_design(sections).build()[0].positions
         current = Run.of(1 + max(section.runs, default=0), design, start)
-        finish(current.to_the_end(), "Searching", lambda step: step.share)
+        finish(current.to_the_end(executor), "Searching", lambda step: step.share)
         runs.append(current)
     result = _of_run(current)
     result.made = {"runs": tuple(runs), "shown": current}
@@ -165,7 +175,7 @@ def _optimizer(sections: Mapping[str, Section], finish: Finish) -> Result:
     return result
 
 
-def _room(sections: Mapping[str, Section], finish: Finish) -> Result:
+def _room(sections: Mapping[str, Section], finish: Finish, executor: Executor | None) -> Result:
     design, source = sections["room"].design, _array_design(sections)
     coverage = Coverage(design, source.build()[0], source.frequency)
     maps = coverage.maps(coverage.sides[-1])
@@ -180,11 +190,13 @@ def _array_design(sections: Mapping[str, Section]) -> ArrayDesign:
 _RUNNERS = {"array": _array, "random": _random, "optimizer": _optimizer, "room": _room}
 
 
-def compute(sections: Mapping[str, Section], finish: Finish = silently) -> dict[str, Result]:
+def compute(
+    sections: Mapping[str, Section], finish: Finish = silently, executor: Executor | None = None
+) -> dict[str, Result]:
     results = {}
     for page in (page for page in PAGES if page in sections):
         try:
-            results[page] = _RUNNERS[page](sections, finish)
+            results[page] = _RUNNERS[page](sections, finish, executor)
         except InputError as error:
             raise type(error)(f"{PAGES[page].title}: {error}") from None
     return results

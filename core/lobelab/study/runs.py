@@ -1,6 +1,7 @@
 """A search that can be paused and continued, with its history."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -33,21 +34,16 @@ class Run:
     design: OptimizationDesign
     problem: Problem
     steps: Iterator[Progress] | None
-    """None once there are no more, and for a run from a study."""
+    """None before the first and after the last, and for a run from a study."""
     history: tuple[Progress, ...] = ()
     is_finished: bool = False
+    _start: Floats | None = None
     _before: tuple[int, float] = field(default=(0, 0.0))
 
     @classmethod
     def of(cls, number: int, design: OptimizationDesign, start: Floats | None) -> "Run":
-        problem = design.problem()
-
-        def steps() -> Iterator[Progress]:  # Even setting up may take seconds, so it waits.
-            yield from optimize.search(
-                problem, design.build_method(), seed=design.seed, start=start
-            )
-
-        return cls(number, design, problem, steps())
+        """Even setting up may take seconds, so that waits for the first step."""
+        return cls(number, design, design.problem(), None, _start=start)
 
     @classmethod
     def restored(cls, number: int, design: OptimizationDesign, record: SearchRecord) -> "Run":
@@ -69,10 +65,10 @@ class Run:
         rows = np.nan_to_num(rows, nan=-300, neginf=-300).round(5)
         return SearchRecord(history[-1].positions, rows, history[-1].share == 1)
 
-    def to_the_end(self) -> Iterator[Progress]:
+    def to_the_end(self, executor: Executor | None = None) -> Iterator[Progress]:
         while not self.is_finished:
             check_wanted()
-            self.advance()
+            self.advance(executor)
             yield self.history[-1]
 
     @property
@@ -83,15 +79,11 @@ class Run:
     def can_continue(self) -> bool:
         return not self.is_finished or self.design.method != "oupa"
 
-    def advance(self) -> bool:
+    def advance(self, executor: Executor | None = None) -> bool:
         """Take one step. A finished or saved search starts again from its best layout."""
-        if self.steps is None:
-            last = self.history[-1]
-            method, seed = self.design.build_method(), self.design.seed + last.evaluations
-            self.steps = optimize.search(self.problem, method, seed=seed, start=last.positions)
-            self.is_finished, self._before = False, (last.evaluations, last.seconds)
         with stop_when(lambda: False):  # A generator that was interrupted could not go on.
-            step = next(self.steps)
+            steps, self.steps = self.steps or self._search(executor), None
+            step, self.steps = next(steps), steps  # Nor can one that failed, as with its cluster.
         if self.history and self._before[0] and _is_worse(step, last := self.history[-1]):
             step = replace(step, layout=last.layout, best_dbi=last.best_dbi)
         step = replace(
@@ -106,6 +98,15 @@ class Run:
         if self.is_finished:
             self.steps = None
         return not self.is_finished
+
+    def _search(self, executor: Executor | None) -> Iterator[Progress]:
+        seed, start = self.design.seed, self._start
+        if self.history:
+            last = self.history[-1]
+            seed, start = seed + last.evaluations, last.positions
+            self.is_finished, self._before = False, (last.evaluations, last.seconds)
+        method = self.design.build_method()
+        return optimize.search(self.problem, method, seed=seed, start=start, executor=executor)
 
 
 def _is_worse(step: Progress, last: Progress) -> bool:

@@ -1,6 +1,7 @@
 """A piece of work: the settings of the pages, with the data that they use."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -57,9 +58,9 @@ class Study:
         """The file is replaced whole or not at all."""
         write_atomically(Path(path), self.to_toml())
 
-    def run(self) -> Results:
-        """Compute each page that the study has."""
-        return Results(compute(self._sections))
+    def run(self, *, executor: Executor | None = None) -> Results:
+        """Compute each page that the study has. Sweeps, draws and restarts go to `executor`."""
+        return Results(compute(self._sections, executor=executor))
 
     def array(self) -> Array:
         """That of the Array page, in wavelengths."""

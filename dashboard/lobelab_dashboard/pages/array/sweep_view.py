@@ -15,7 +15,7 @@ from lobelab.study.design_sweep import SweepPlan, SweepSettings, Swept, sweepabl
 from lobelab.study.view_settings import ArrayLook
 from lobelab_dashboard.controls import widgets
 from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, card
-from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.pins import Entry, Pins, captions
 from lobelab_dashboard.panes.chart import Chart
@@ -168,17 +168,18 @@ class SweepView:
         left_out = [name for name in self._pins.designs if name not in plan.designs]
         notes = [f"Left out, for lack of this setting: {', '.join(left_out)}."] * bool(left_out)
         notes += [_KEEPS_SIZE] * (path == "frequency" and design.unit == "wl")
-        self._note.say(" ".join(notes))
+        self._note.say(" ".join([*notes, cluster_note("Sweeps")]).rstrip())
         self.lane.submit(partial(self._job, plan))
 
     def _job(self, plan: SweepPlan) -> Iterator[Update]:
         shown = 0.0
-        for swept in plan.steps():
-            if self.lane.outdated:
-                return
-            if swept.share == 1 or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
-                yield partial(self._progressed, swept)
-                shown = time.monotonic()
+        with heavy() as executor:
+            for swept in plan.steps(executor):
+                if self.lane.outdated:
+                    return
+                if swept.share == 1 or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
+                    yield partial(self._progressed, swept)
+                    shown = time.monotonic()
 
     def _progressed(self, swept: Swept) -> None:
         if swept.plan is self._run:

@@ -22,7 +22,7 @@ from lobelab.study.view_settings import OptimizerLook
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.uploads import PatternUpload
 from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar
-from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.optimizer.rates_view import RatesView
 from lobelab_dashboard.pages.optimizer.regular_view import RegularView
@@ -164,11 +164,12 @@ class OptimizerPage:
 
     def _search_job(self, run: Run) -> Iterator[Update]:
         shown, going = 0.0, True
-        while going and not self._search.outdated:
-            going = run.advance()
-            if not going or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
-                yield partial(self._stepped, going)
-                shown = time.monotonic()
+        with heavy() as executor:
+            while going and not self._search.outdated:
+                going = run.advance(executor)
+                if not going or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
+                    yield partial(self._stepped, going)
+                    shown = time.monotonic()
 
     def _stepped(self, going: bool) -> None:
         if not going and not self._search.outdated:
@@ -222,6 +223,8 @@ class OptimizerPage:
             status += " The settings have changed since." * (
                 run.design.values() != self.design.values()
             )
+            if run.design.method == "gradient":
+                status = f"{status} {cluster_note('Restarts')}".rstrip()
         self._progress.variant = (
             "indeterminate" if share is None and self._running else "determinate"
         )

@@ -14,7 +14,7 @@ from lobelab.optimize import rate_sweep
 from lobelab.study.optimization_design import OptimizationDesign
 from lobelab.study.view_settings import OptimizerLook
 from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, button, card, progress_bar
-from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.optimizer.run_view import Scene
 from lobelab_dashboard.panes.streamed import Streamed
 from lobelab_dashboard.plots.charts import padded_range
@@ -22,7 +22,11 @@ from lobelab_dashboard.plots.holoviews_figures import FRAME
 from lobelab_dashboard.plots.stills import Still, of_image
 from lobelab_dashboard.plots.style import CLEAR, Scale
 
-_ABOUT = "The GA runs 100 generations for each of 100 pairs of rates: minutes, for N = 16."
+
+def _about() -> str:
+    about = "The GA runs 100 generations for each of 100 pairs of rates"
+    note = cluster_note("The trials")
+    return f"{about}. {note}" if note else f"{about}: minutes, for N = 16."
 
 
 class RatesView:
@@ -35,7 +39,7 @@ class RatesView:
         self._use = button(
             "Use the best in GA-stall", lambda: design.apply(self._best), disabled=True
         )
-        self._note.say(_ABOUT)
+        self._note.say(_about())
         self._plot.show(np.full((10, 10), np.nan))
         self.view: Any = pn.Column(
             pn.Row(self._button, self._progress, self._use, **WIDE | {"margin": (6, 0)}),
@@ -54,18 +58,20 @@ class RatesView:
             self._end("Stopped.")
         else:
             self._button.label = "Stop trying"
-            self._note.say(_ABOUT)
+            self._note.say(_about())
             self.lane.submit(partial(self._job, self._design.snapshot()))
 
     def _job(self, design: OptimizationDesign) -> Iterator[Update]:
         levels, shown = np.full((10, 10), np.nan), 0.0
-        for done, (*_, level) in enumerate(rate_sweep(design.problem(), seed=design.seed), start=1):
-            levels.flat[done - 1] = level
-            if self.lane.outdated:
-                return
-            if done == levels.size or time.monotonic() > shown + 1:
-                yield partial(self._show, levels.copy(), done, design.count)
-                shown = time.monotonic()
+        with heavy() as executor:
+            trials = rate_sweep(design.problem(), seed=design.seed, executor=executor)
+            for done, (*_, level) in enumerate(trials, start=1):
+                levels.flat[done - 1] = level
+                if self.lane.outdated:
+                    return
+                if done == levels.size or time.monotonic() > shown + 1:
+                    yield partial(self._show, levels.copy(), done, design.count)
+                    shown = time.monotonic()
 
     def _show(self, levels: Floats, done: int, count: int) -> None:
         self._plot.show(levels)

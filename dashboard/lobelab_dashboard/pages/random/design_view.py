@@ -16,7 +16,7 @@ from lobelab.study.readouts import fixed
 from lobelab.study.view_settings import EnsembleLook
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.widgets import FILL, WIDE, band, button, card
-from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.random.scene import ENVELOPE, Scene
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_html import LiveHTML
@@ -77,7 +77,7 @@ class DesignView:
     def _start(self) -> None:
         self._searched, self._running, self.is_used = self._state(), True, True
         self._button.label, self._use.disabled = "Stop", True
-        self._say("Searching…", "")
+        self._say("Searching…", cluster_note("Draws"))
         self.lane.submit(partial(self._job, self._design.snapshot(), self.wanted.snapshot()))
 
     def _stop(self, why: str) -> None:
@@ -90,13 +90,14 @@ class DesignView:
 
     def _job(self, design: EnsembleDesign, wanted: Requirement) -> Iterator[Update]:
         shown = 0.0
-        for search in wanted.search(design):
-            if self.lane.outdated:
-                return
-            if search.finished or time.monotonic() > shown + 0.7:
-                yield self._plot(search, wanted)
-                yield partial(self._show, search, wanted)
-                shown = time.monotonic()
+        with heavy() as executor:
+            for search in wanted.search(design, executor):
+                if self.lane.outdated:
+                    return
+                if search.finished or time.monotonic() > shown + 0.7:
+                    yield self._plot(search, wanted)
+                    yield partial(self._show, search, wanted)
+                    shown = time.monotonic()
 
     def _plot(self, search: Search, wanted: Requirement) -> Update:
         counts, shares, _ = np.array(sorted(search.tried), dtype=float).reshape(-1, 3).T
@@ -112,7 +113,8 @@ class DesignView:
             return
         if not search.finished:
             count, _, done = search.tried[-1]
-            self._say("Searching…", f"N = {count:,}: {done:,} draws so far.")
+            so_far = f"N = {count:,}: {done:,} draws so far. {cluster_note('Draws')}"
+            self._say("Searching…", so_far.rstrip())
             return
         self._running, self._button.label = False, "Find N"
         if search.count is None:

@@ -20,7 +20,7 @@ from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import PatternUpload
 from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar
-from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.pins import Pins
 from lobelab_dashboard.pages.random.compare_view import CompareView
@@ -183,12 +183,13 @@ class RandomPage:
         if not self._trials.rests(wait):
             return
         shown = 0.0
-        for run in theory.trials():
-            if self._trials.outdated:
-                return
-            if run.done == run.total or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
-                yield partial(self._show_run, theory, run)
-                shown = time.monotonic()
+        with heavy() as executor:
+            for run in theory.trials(executor):
+                if self._trials.outdated:
+                    return
+                if run.done == run.total or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
+                    yield partial(self._show_run, theory, run)
+                    shown = time.monotonic()
 
     def _show_run(self, theory: Theory, run: Trials) -> None:
         if theory is self._theory and self._running:
@@ -236,4 +237,4 @@ def _draw_words(theory: Theory, run: Trials | None, index: int) -> str:
             status += f", peak sidelobe {run.peak_sidelobe_db[index]:.2f} dB"
             status += f", the best of {run.done:,}" * (index == run.best)
     empty = " There is no sidelobe region to search." * theory.region.is_empty
-    return f"{status}.{empty}".replace("-", "−")
+    return f"{status}.{empty} {cluster_note('Draws')}".rstrip().replace("-", "−")

@@ -1,0 +1,318 @@
+"""Running the long jobs on a Dask cluster. It needs the extra `lobelab[cluster]`.
+
+Give what `connect` returns as the `executor` of a Monte Carlo run, a search, a sweep or a study.
+"""
+
+import asyncio
+import hashlib
+import itertools
+import pickle
+import re
+import threading
+import time
+import uuid
+from collections.abc import Callable, Coroutine
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib import import_module, metadata
+from typing import Any, TypeVar
+
+from lobelab import _checks
+from lobelab._threads import Remote, Stopped, stop_when
+from lobelab.errors import InputError
+
+__all__ = ["Cluster", "ClusterError", "connect"]
+
+_Result = TypeVar("_Result")
+
+_ADDRESS = re.compile(r"(?:(tcp|tls)://)?([\w.-]{1,253}|\[[\da-fA-F:.]+\]):(\d{1,5})/?", re.ASCII)
+_LARGE_BYTES = 100_000
+_MOST_LARGE = 4
+_WATCH_SECONDS = 0.5
+# A busy scheduler or a restarting worker gets this many timeouts before a run is given up.
+_PATIENCE = 6
+
+
+class ClusterError(InputError):
+    """The cluster cannot be used, or was lost. Nothing is wrong with the job itself."""
+
+
+def connect(address: str, *, timeout: float = 5.0) -> "Cluster":
+    """The cluster whose scheduler is at `address`, such as "tcp://10.0.0.5:8786".
+
+    Use it in a `with` block. `timeout` is the seconds to wait for an answer, and for a worker.
+    """
+    return Cluster(address, timeout=timeout)
+
+
+class Cluster(Remote):
+    """An `Executor` on Dask workers. Canceling a future also stops the engine midway in its task.
+
+    If the scheduler is lost, the futures under way raise `ClusterError`, and the next task
+    connects anew. `workers` and `threads` are the counts when last asked.
+    """
+
+    def __init__(self, address: str, *, timeout: float = 5.0) -> None:
+        match = _ADDRESS.fullmatch(str(address).strip())
+        if not match or not 0 < int(match[3]) < 65536:
+            raise ClusterError(
+                f"A scheduler's address is like tcp://10.0.0.5:8786 or tls://head:8786, not \""
+                f'{address}".'
+            )
+        self.address = f"{match[1] or 'tcp'}://{match[2]}:{match[3]}"
+        self.workers = self.threads = 0
+        self._place = match[2].strip("[]"), int(match[3])
+        self._timeout = _checks.positive("The timeout", timeout)
+        try:
+            self._dask = import_module("distributed")
+        except ImportError:
+            raise ClusterError(
+                'A cluster needs Dask. Install it with: pip install "lobelab[cluster]"'
+            ) from None
+        self._futures: set[Future[Any]] = set()
+        self._is_shut, self._numbers = False, itertools.count()
+        # These belong to the loop's thread.
+        self._session: asyncio.Task[_Session] | None = None
+        self._closing = asyncio.Event()
+        started: Future[asyncio.AbstractEventLoop] = Future()
+        self._thread = threading.Thread(
+            target=lambda: asyncio.run(self._live(started)), name="lobelab-cluster", daemon=True
+        )
+        self._thread.start()
+        self._loop = started.result()
+        try:
+            self._start(self._connected()).result()
+        except BaseException:
+            self.shutdown(cancel_futures=True)
+            raise
+
+    def submit(self, fn: Callable[..., _Result], /, *args: Any, **kwargs: Any) -> Future[_Result]:
+        return self.submitter(fn)(*args, **kwargs)
+
+    def submitter(self, fn: Callable[..., _Result]) -> Callable[..., Future[_Result]]:
+        """Like `partial(submit, fn)`, but `fn` is packed once, and sent once if it is large."""
+        work = _packed(fn)
+        key = hashlib.sha256(work).hexdigest() if len(work) > _LARGE_BYTES else None
+
+        def submit(*args: Any, **kwargs: Any) -> Future[_Result]:
+            if self._is_shut:
+                raise RuntimeError("cannot schedule new futures after shutdown")
+            return self._start(self._perform(work, key, _packed((args, kwargs))))
+
+        return submit
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Disconnect; the cluster lives on. Unless it waits for them, tasks are canceled."""
+        if self._is_shut:
+            return
+        self._is_shut = True
+        try:
+            if wait and not cancel_futures:
+                for future in self._futures.copy():
+                    with suppress(CancelledError):
+                        future.exception()
+        finally:
+            for future in self._futures.copy():
+                future.cancel()
+            self._loop.call_soon_threadsafe(self._closing.set)
+            self._thread.join(self._timeout)
+
+    def __exit__(self, kind: Any, *_: Any) -> None:
+        self.shutdown(cancel_futures=kind is not None)
+
+    def _start(self, steps: Coroutine[Any, Any, _Result]) -> Future[_Result]:
+        future = asyncio.run_coroutine_threadsafe(steps, self._loop)
+        self._futures.add(future)
+        future.add_done_callback(self._futures.discard)
+        return future
+
+    async def _live(self, started: Future[asyncio.AbstractEventLoop]) -> None:
+        started.set_result(asyncio.get_running_loop())
+        await self._closing.wait()
+        if self._session and self._session.done() and not self._session.exception():
+            await self._session.result().end("The connection to the cluster was closed.")
+
+    async def _connected(self) -> "_Session":
+        last = self._session
+        if last is None or (last.done() and (last.exception() or last.result().why_ended)):
+            last = self._session = asyncio.create_task(_Session(self).open())
+        return await asyncio.shield(last)
+
+    async def _perform(self, work: bytes, key: str | None, arguments: bytes) -> Any:
+        session = await self._connected()
+        return pickle.loads(await session.perform(work, key, arguments, next(self._numbers)))
+
+
+class _Session:
+    """One connection to the scheduler, which ends for good when the cluster fails."""
+
+    def __init__(self, cluster: Cluster) -> None:
+        self._cluster, self._timeout = cluster, cluster._timeout
+        self._name = f"the scheduler at {cluster.address}"
+        self._lost = f"The connection to {self._name} was lost. Run it again once it is back."
+        self._large: dict[str, Any] = {}
+        self._client: Any = None
+        self._watcher: asyncio.Task[None] | None = None
+        self._entry = _entry()
+        self.why_ended = ""
+
+    async def open(self) -> "_Session":
+        try:
+            await self._greet()
+            deadline = time.monotonic() + self._timeout
+            while not await self._count_workers(self._timeout):
+                if time.monotonic() > deadline:
+                    raise ClusterError(
+                        f"There are no workers on {self._name}. Start some with: "
+                        f"dask worker {self._cluster.address}"
+                    )
+                await asyncio.sleep(0.1)
+            # A worker that is just leaving gives an error here, and need not be fit.
+            asked = self._client.run(self._entry, _version(), on_error="ignore")
+            answers = await asyncio.wait_for(asked, _PATIENCE * self._timeout)
+            for worker, answer in answers.items():
+                _check_fit(answer and (worker, answer[1]))
+        except Exception as error:
+            await self.end("It never began.")
+            if isinstance(error, ClusterError):
+                raise
+            silent = f"No Dask scheduler answered within {self._timeout:g} s"
+            is_silent = isinstance(error, TimeoutError) or not str(error)
+            raise ClusterError(
+                f"Cannot reach {self._name}. {silent if is_silent else str(error).rstrip('.')}."
+            ) from None
+        self._watcher = asyncio.create_task(self._watch())
+        return self
+
+    async def _greet(self) -> None:
+        # Dask would retry a closed port or an unknown name until the time is up.
+        opening = asyncio.open_connection(*self._cluster._place)
+        try:
+            _, writer = await asyncio.wait_for(opening, self._timeout)
+        except ConnectionRefusedError:
+            raise OSError("Nothing listens there. Start it with `dask scheduler`") from None
+        writer.close()
+        self._client = self._cluster._dask.Client(
+            self._cluster.address, timeout=self._timeout, asynchronous=True, set_as_default=False
+        )
+        await asyncio.wait_for(self._client, self._timeout)
+
+    async def _count_workers(self, seconds: float) -> int:
+        threads = await asyncio.wait_for(self._client.nthreads(), seconds)
+        self._cluster.workers, self._cluster.threads = len(threads), sum(threads.values())
+        return len(threads)
+
+    async def _watch(self) -> None:
+        """Dask itself would wait forever for a silent scheduler, or for a worker to come."""
+        patience, staffed = _PATIENCE * self._timeout, time.monotonic()
+        while time.monotonic() < staffed + patience:
+            await asyncio.sleep(_WATCH_SECONDS)
+            try:
+                if self._client.status != "running":
+                    raise ConnectionError
+                if await self._count_workers(patience):
+                    staffed = time.monotonic()
+            except Exception:
+                return await self.end(self._lost)
+        await self.end(f"All workers have left {self._name}.")
+
+    async def end(self, why: str) -> None:
+        if self.why_ended:
+            return
+        self.why_ended = why
+        if self._watcher and self._watcher is not asyncio.current_task():
+            self._watcher.cancel()
+        self._large.clear()
+        if self._client is not None:
+            with suppress(Exception):  # Closing cancels the tasks; a lost peer cannot confirm it.
+                await asyncio.wait_for(self._client.close(), self._timeout)
+
+    async def perform(self, work: bytes, key: str | None, arguments: bytes, number: int) -> bytes:
+        answer = None
+        while answer is None:  # The worker gave it up, as when its own connection broke.
+            if self.why_ended:
+                raise ClusterError(self.why_ended)
+            task = self._client.submit(
+                self._entry,
+                _version(),
+                work if key is None else self._shared(work, key),
+                arguments,
+                key=f"lobelab-{uuid.uuid4().hex}",
+                priority=-number,
+            )
+            try:
+                answer = await task
+            except self._cluster._dask.KilledWorker:
+                raise ClusterError(
+                    "Several workers died on the same task. They may have too little memory."
+                ) from None
+            except (CancelledError, OSError):
+                if task.status == "error":  # The task's own.
+                    raise
+                await self.end(self._lost)
+            finally:
+                task.release()
+        _check_fit(answer)
+        return answer
+
+    def _shared(self, work: bytes, key: str) -> Any:
+        """As a task's result, which workers pass around and which outlives the death of any."""
+        if key not in self._large:
+            if len(self._large) == _MOST_LARGE:
+                del self._large[next(iter(self._large))]
+            self._large[key] = self._client.submit(bytes, work, key=f"work-{key}")
+        return self._large[key]
+
+
+def _packed(value: object) -> bytes:
+    """Opaque, or Dask would search it for futures, and unpack it on the scheduler."""
+    return import_module("cloudpickle").dumps(value)
+
+
+@cache
+def _version() -> str:
+    return metadata.version("lobelab")
+
+
+def _check_fit(answer: object) -> None:
+    if isinstance(answer, tuple):
+        worker, found = answer
+        has = f"has lobelab {found}" if found else "cannot import lobelab"
+        raise ClusterError(
+            f"The worker {worker} {has}. Install lobelab {_version()} on every worker, and "
+            "restart them."
+        )
+
+
+def _entry() -> Callable[..., Any]:
+    """A local function travels as code, so it also runs where lobelab is missing."""
+
+    def entry(version, *task):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN002, ANN202
+        from distributed import get_worker
+
+        try:
+            from lobelab.cluster import _on_worker, _version
+
+            found = _version()
+        except ImportError:
+            found = None
+        if found != version:
+            return task and get_worker().address, found
+        return _on_worker(get_worker(), *task) if task else None
+
+    return entry
+
+
+_unpacked = lru_cache(maxsize=_MOST_LARGE)(pickle.loads)
+
+
+def _on_worker(worker: Any, work: bytes, arguments: bytes) -> bytes | None:
+    # Dask cannot interrupt a thread. It only marks the task, which the engine then notices.
+    task = worker.state.tasks[worker.get_current_task()]
+    args, kwargs = pickle.loads(arguments)
+    try:
+        with stop_when(lambda: task.state == "cancelled"):
+            return _packed(_unpacked(work)(*args, **kwargs))
+    except Stopped:
+        return None
