@@ -6,6 +6,7 @@ Give what `connect` returns as the `executor` of a Monte Carlo run, a search, a 
 import asyncio
 import hashlib
 import itertools
+import logging
 import pickle
 import re
 import threading
@@ -27,6 +28,7 @@ __all__ = ["Cluster", "ClusterError", "connect"]
 _Result = TypeVar("_Result")
 
 _ADDRESS = re.compile(r"(?:(tcp|tls)://)?([\w.-]{1,253}|\[[\da-fA-F:.]+\]):(\d{1,5})/?", re.ASCII)
+_THREAD = "lobelab-cluster"
 _LARGE_BYTES = 100_000
 _MOST_LARGE = 4
 _WATCH_SECONDS = 0.5
@@ -70,6 +72,7 @@ class Cluster(Remote):
             raise ClusterError(
                 'A cluster needs Dask. Install it with: pip install "lobelab[cluster]"'
             ) from None
+        logging.getLogger("distributed.client").addFilter(_is_worth_logging)
         self._futures: set[Future[Any]] = set()
         self._is_shut, self._numbers = False, itertools.count()
         # These belong to the loop's thread.
@@ -77,7 +80,7 @@ class Cluster(Remote):
         self._closing = asyncio.Event()
         started: Future[asyncio.AbstractEventLoop] = Future()
         self._thread = threading.Thread(
-            target=lambda: asyncio.run(self._live(started)), name="lobelab-cluster", daemon=True
+            target=lambda: asyncio.run(self._live(started)), name=_THREAD, daemon=True
         )
         self._thread.start()
         self._loop = started.result()
@@ -171,8 +174,8 @@ class _Session:
             # A worker that is just leaving gives an error here, and need not be fit.
             asked = self._client.run(self._entry, _version(), on_error="ignore")
             answers = await asyncio.wait_for(asked, _PATIENCE * self._timeout)
-            for worker, answer in answers.items():
-                _check_fit(answer and (worker, answer[1]))
+            for answer in answers.values():
+                _check_fit(answer)
         except Exception as error:
             await self.end("It never began.")
             if isinstance(error, ClusterError):
@@ -265,6 +268,12 @@ class _Session:
         return self._large[key]
 
 
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback when closing ends its attempts to reach a lost scheduler."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not (record.threadName == _THREAD and isinstance(error, asyncio.CancelledError))
+
+
 def _packed(value: object) -> bytes:
     """Opaque, or Dask would search it for futures, and unpack it on the scheduler."""
     return import_module("cloudpickle").dumps(value)
@@ -288,9 +297,8 @@ def _check_fit(answer: object) -> None:
 def _entry() -> Callable[..., Any]:
     """A local function travels as code, so it also runs where lobelab is missing."""
 
-    def entry(version, *task):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN002, ANN202
-        from distributed import get_worker
-
+    def entry(version: str, *task: bytes, dask_worker: Any = None) -> Any:
+        worker = dask_worker or import_module("distributed").get_worker()
         try:
             from lobelab.cluster import _on_worker, _version
 
@@ -298,8 +306,8 @@ def _entry() -> Callable[..., Any]:
         except ImportError:
             found = None
         if found != version:
-            return task and get_worker().address, found
-        return _on_worker(get_worker(), *task) if task else None
+            return worker.address, found
+        return _on_worker(worker, *task) if task else None
 
     return entry
 

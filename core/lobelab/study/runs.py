@@ -100,12 +100,13 @@ class Run:
         return not self.is_finished
 
     def _search(self, executor: Executor | None) -> Iterator[Progress]:
-        seed, start = self.design.seed, self._start
+        spent = 0
+        start = self._start
         if self.history:
             last = self.history[-1]
-            seed, start = seed + last.evaluations, last.positions
+            spent, start = last.evaluations, last.positions
             self.is_finished, self._before = False, (last.evaluations, last.seconds)
-        method = self.design.build_method()
+        method, seed = self.design.build_method(), self.design.seed + spent
         return optimize.search(self.problem, method, seed=seed, start=start, executor=executor)
 
 

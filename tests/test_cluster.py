@@ -1,0 +1,439 @@
+"""The engine, the commands and the pages on a real Dask cluster of two worker processes."""
+
+import pickle
+import socket
+import subprocess
+import sys
+import threading
+from collections import deque
+from concurrent.futures import Future
+from contextlib import closing
+from dataclasses import astuple
+from functools import partial
+
+import cloudpickle
+import numpy as np
+import pytest
+from distributed import Client
+from typer.testing import CliRunner
+
+import studies
+from dask_processes import Processes, Relay, until
+from lobelab import Array, InputError, elements, ensembles, layouts, optimize, sweeps
+from lobelab._threads import Remote, Stopped, check_wanted, in_order, stop_when
+from lobelab.cluster import ClusterError, connect
+from lobelab.study import Study
+from lobelab.study.array_design import ArrayDesign
+from lobelab.study.design_sweep import SweepSettings
+from lobelab.study.optimization_design import OptimizationDesign
+from lobelab.study.runs import Run
+from lobelab.study.settings import Part
+from lobelab_dashboard import jobs, server
+from lobelab_dashboard.commands import app
+from lobelab_dashboard.pages.array.sweep_view import SweepView
+from lobelab_dashboard.pages.optimizer.page import OptimizerPage
+from lobelab_dashboard.pages.pins import Pins
+from lobelab_dashboard.pages.random.page import RandomPage
+
+SWARM = ensembles.Ensemble(ensembles.Disc(2), 24)
+CUT = ensembles.Cut(SWARM).directions(np.linspace(-180, 180, 361))
+COSTA = optimize.Problem(7, elements.SinCos(0, 1), (45, 45))
+
+
+@pytest.fixture(scope="module")
+def processes(tmp_path_factory):
+    with closing(Processes(tmp_path_factory.mktemp("cluster"))) as started:
+        started.add_worker()
+        started.add_worker()
+        yield started
+
+
+@pytest.fixture(scope="module")
+def observer(processes):
+    """Dask's own client, to see what the scheduler and the workers do."""
+    with Client(processes.address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)
+        yield client
+
+
+@pytest.fixture
+def cluster(processes, observer):
+    with closing_now(connect(processes.address, timeout=30)) as connected:
+        yield connected
+
+
+def closing_now(cluster):
+    cluster.close = partial(cluster.shutdown, cancel_futures=True)
+    return closing(cluster)
+
+
+def tasks_begun(observer):
+    return observer.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+
+
+def busy_threads(observer):
+    return sum(observer.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+
+def is_idle(observer):
+    held = observer.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+    return not held and not busy_threads(observer)
+
+
+def endless():
+    def work(_):
+        import time
+
+        while True:
+            check_wanted()
+            time.sleep(0.01)
+
+    return work
+
+
+def draws(executor, trials=8000):
+    return ensembles.monte_carlo(
+        SWARM, trials, seed=3, directions=CUT, at=(80, 20), directivity=True, executor=executor
+    )
+
+
+def bits(run):
+    return [np.asarray(value).tobytes() for value in astuple(run)]
+
+
+def history(steps):
+    return [(s.positions.tobytes(), s.best_dbi, s.mean_dbi, s.evaluations, s.share) for s in steps]
+
+
+def test_monte_carlo_has_the_same_bits_at_every_step_of_its_progress(cluster):
+    local = {run.done: bits(run) for run in draws(None)}
+    remote = {run.done: bits(run) for run in draws(cluster)}
+    assert list(remote) == sorted(remote) and max(remote) == 8000 and len(remote) > 3
+    assert all(remote[done] == local[done] for done in remote)
+
+
+def test_the_search_for_n_takes_the_same_steps(cluster):
+    search = partial(ensembles.required_count, SWARM, -7, 0.8, trials=200)
+    assert list(search(executor=cluster)) == list(search())
+
+
+@pytest.mark.parametrize("element", [elements.SinCos(0, 1), elements.Patch()])
+def test_restarts_take_the_same_steps(cluster, element):
+    """A patch needs a table, which is large enough to travel apart from the tasks."""
+    search = partial(optimize.search, optimize.Problem(7, element, (45, 45)), optimize.Gradient(44))
+    assert history(search(executor=cluster)) == history(search())
+
+
+def test_the_trial_of_rates_is_the_same(cluster):
+    trial = partial(optimize.rate_sweep, COSTA, (0.2, 0.8), generations=3, population=20)
+    assert list(trial(executor=cluster)) == list(trial())
+
+
+def test_a_sweep_of_a_lambda_is_the_same_with_its_bad_value(cluster):
+    run = partial(sweeps.sweep, lambda n: Array(layouts.line(n)), [10, 0, *range(2, 12)])
+    points = list(run(executor=cluster))
+    assert points == list(run())
+    assert points[0].directivity_dbi == pytest.approx(10) and points[1].error
+
+
+def test_a_study_with_tables_patterns_and_pins_is_the_same(cluster, observer):
+    study, before = studies.with_everything(), tasks_begun(observer)
+    del study._sections["room"]
+    assert dict(study.run(executor=cluster)) == dict(study.run())
+    assert tasks_begun(observer) >= before + 3 * 3 + 1  # Three designs at three values, and draws.
+
+
+def test_every_kind_of_setting_can_travel():
+    for name, setting in ArrayDesign.declared().items():
+        for kind in setting.kinds if isinstance(setting, Part) else ():
+            design = ArrayDesign(**{name: kind}).snapshot()
+            arrived = pickle.loads(cloudpickle.dumps(design)).snapshot()
+            assert list(arrived.values()) == list(design.values())
+            assert arrived.part(name).declared().keys() == design.part(name).declared().keys()
+
+
+def test_a_worker_killed_midway_changes_no_bit(processes, cluster, observer):
+    line = partial(sweeps.sweep, lambda n: Array(layouts.line(n)), range(2, 30))
+    search = partial(optimize.search, COSTA, optimize.Gradient(80))
+    remote = [draws(cluster, 16_000), line(executor=cluster), search(executor=cluster)]
+    begun = [next(steps) for steps in remote]
+    next(remote[0]), next(remote[0])  # By now its tasks are long, and both workers have some.
+    victim = processes.workers.pop()
+    victim.kill()
+    victim.wait()
+    try:
+        assert bits(deque(remote[0], 1)[0]) == bits(deque(draws(None, 16_000), 1)[0])
+        assert [begun[1], *remote[1]] == list(line())
+        assert history([begun[2], *remote[2]]) == history(search())
+        assert len(observer.nthreads()) == 1
+    finally:
+        processes.add_worker()
+        observer.wait_for_workers(2, timeout=60)
+
+
+def test_stopping_is_noticed_while_waiting_and_frees_workers_in_the_midst_of_a_task(
+    cluster, observer
+):
+    with pytest.raises(Stopped), stop_when(lambda: busy_threads(observer) == 2):
+        next(in_order(endless(), range(1000), cluster))
+    until(lambda: is_idle(observer))
+
+
+def test_a_run_that_is_no_longer_taken_leaves_the_cluster(cluster, observer):
+    run = draws(cluster, 1_000_000)
+    assert next(run).done < 1_000_000
+    del run
+    until(lambda: is_idle(observer))
+
+
+def test_it_is_an_executor_and_a_task_keeps_its_own_error(processes, observer):
+    with connect(processes.address.removeprefix("tcp://"), timeout=30) as cluster:
+        assert (cluster.workers, cluster.threads) == (2, 2)
+        assert list(cluster.map(pow, [2, 3], [5, 2])) == [32, 9]
+        with pytest.raises(InputError, match="number"):
+            cluster.submit(layouts.line, "x").result()
+        with pytest.raises(FileNotFoundError):
+            cluster.submit(open, "no such file").result()
+        last = cluster.submit(int, "ff", base=16)
+    assert last.result(0) == 255
+    with pytest.raises(RuntimeError, match="shutdown"):
+        cluster.submit(int)
+
+
+class Hundred(Remote):
+    """Runs each task at once, and notes how many wait to be taken."""
+
+    threads = 100
+
+    def __init__(self):
+        self.sizes, self.taken, self.most = [], 0, 0
+
+    def submitter(self, fn):
+        outer = self
+
+        class Noted(Future):
+            def result(self):
+                outer.taken += 1
+                return super().result()[0], 0.04 * self.size
+
+        def submit(parts):
+            future = Noted()
+            future.size = len(parts)
+            future.set_result(fn(parts))
+            self.sizes.append(len(parts))
+            self.most = max(self.most, len(self.sizes) - self.taken)
+            return future
+
+        return submit
+
+
+def test_a_hundred_workers_get_enough_tasks_of_about_two_seconds():
+    pool = Hundred()
+    assert list(in_order(abs, range(100_000), pool)) == list(range(100_000))
+    assert 200 <= pool.most <= 400
+    assert max(pool.sizes) == 50 and pool.sizes[-1] == 1
+
+
+@pytest.mark.parametrize("start", [None, layouts.line(7)])
+def test_restarts_that_run_ahead_on_a_hundred_workers_change_nothing(start):
+    pool, search = Hundred(), partial(optimize.search, COSTA, optimize.Gradient(150), start=start)
+    assert history(search(executor=pool)) == history(search())
+    assert pool.most >= 100
+
+
+def test_percentiles_counted_on_the_workers_are_the_same():
+    pool = Hundred()
+    pool.threads = 1
+    local, remote = ({r.done: bits(r) for r in draws(each)} for each in (None, pool))
+    assert len(remote) < len(local) and max(remote) == 8000
+    assert all(remote[done] == local[done] for done in remote)
+
+
+@pytest.mark.parametrize("address", ["", "head", "http://head:80", "head:0", "head:70000", "a b:1"])
+def test_a_malformed_address_is_refused(address):
+    with pytest.raises(ClusterError, match="address is like tcp://"):
+        connect(address)
+
+
+@pytest.fixture
+def closed_port():
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"tcp://127.0.0.1:{held.getsockname()[1]}"
+
+
+def test_a_missing_extra_is_named(monkeypatch, closed_port):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(ClusterError, match=r"lobelab\[cluster\]"):
+        connect(closed_port)
+
+
+def test_dask_is_not_imported_until_a_cluster_is_wanted():
+    names = "lobelab.cluster, lobelab.study, lobelab_dashboard.commands, lobelab_dashboard.jobs"
+    code = f"import sys, {names}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "lobelab.cluster" in loaded and not {"dask", "distributed"} & set(loaded)
+
+
+def test_a_port_that_stays_silent_is_given_up():
+    silent = socket.create_server(("127.0.0.1", 0))
+    with silent, pytest.raises(ClusterError, match="Cannot reach"):
+        connect(f"127.0.0.1:{silent.getsockname()[1]}", timeout=0.3)
+
+
+def test_a_scheduler_needs_workers(tmp_path):
+    with closing(Processes(tmp_path)) as bare, pytest.raises(ClusterError, match="no workers"):
+        connect(bare.address, timeout=2)
+
+
+def test_workers_need_the_same_lobelab(processes, cluster, observer, monkeypatch):
+    def hide():
+        sys.kept, sys.modules["lobelab.cluster"] = sys.modules["lobelab.cluster"], None
+
+    observer.run(hide)
+    try:
+        with pytest.raises(ClusterError, match=r"worker tcp://\S+ cannot import lobelab"):
+            connect(processes.address, timeout=30)
+        with pytest.raises(ClusterError, match=r"worker tcp://\S+ cannot import lobelab"):
+            cluster.submit(int).result()
+    finally:
+        observer.run(lambda: sys.modules.update({"lobelab.cluster": sys.kept}))
+    monkeypatch.setattr("lobelab.cluster._version", lambda: "99")
+    with pytest.raises(ClusterError, match=r"has lobelab \d.*Install lobelab 99"):
+        connect(processes.address, timeout=30)
+
+
+def test_a_scheduler_lost_midway_is_an_error_and_the_next_job_connects_anew(processes, observer):
+    design = OptimizationDesign(count=7)
+    with (
+        closing(Relay(processes.address)) as relay,
+        closing_now(connect(relay.address, timeout=30)) as cluster,
+    ):
+        run = Run.of(1, design, None)
+        run.advance(cluster)
+        search = ensembles.required_count(SWARM, -7, 0.8, trials=1_000_000, executor=cluster)
+        next(search)
+        stuck = cluster.submit(endless(), 0)
+        until(lambda: busy_threads(observer))
+        relay.cut()
+        with pytest.raises(ClusterError, match="was lost"):
+            stuck.result()
+        with pytest.raises(ClusterError):
+            list(search)
+        with pytest.raises(ClusterError):
+            list(run.to_the_end(cluster))
+        with pytest.raises(ClusterError, match="Random arrays"):
+            Study({"random": {"trials": 10}}).run(executor=cluster)
+        relay.is_up = True
+        best = run.history[-1].best_dbi
+        run.advance(cluster)
+        assert run.history[-1].best_dbi >= best
+    until(lambda: is_idle(observer))
+
+
+@pytest.fixture
+def commands(tmp_path):
+    study = tmp_path / "study.toml"
+    sweep = {"setting": "layout.count", "start": 4, "stop": 8, "points": 3}
+    Study({"array": studies.HALF_WAVE_LINE | {"sweep": sweep}}).save(study)
+    return {
+        "random": ["--size", "2", "--count", "16", "--trials", "500", "--json"],
+        "optimize": ["--count", "2", "--target", "45,45", "--json"],
+        "run": [str(study), "--json"],
+        "report": [str(study)],
+        "serve": ["--port", "0"],
+    }
+
+
+@pytest.mark.parametrize("name", ["random", "optimize", "run", "report"])
+def test_a_command_prints_the_same_with_a_scheduler(processes, observer, commands, name):
+    words, before = [name, *commands[name]], tasks_begun(observer)
+    remote = CliRunner().invoke(app, [*words, "--scheduler", processes.address])
+    assert remote.exit_code == 0, remote.output
+    assert "Workers: 2" in remote.stderr and tasks_begun(observer) > before
+    if name != "report":
+        assert remote.stdout == CliRunner().invoke(app, words).stdout
+
+
+def test_each_command_names_an_unreachable_scheduler(commands, closed_port):
+    for name, words in commands.items():
+        result = CliRunner().invoke(app, [name, *words], env={"LOBELAB_SCHEDULER": closed_port})
+        assert (result.exit_code, result.stdout) == (2, "")
+        assert result.stderr.startswith(f"Error: Cannot reach the scheduler at {closed_port}. Noth")
+
+
+def test_serve_gives_its_heavy_jobs_the_cluster(processes, observer, monkeypatch):
+    def executor():
+        with jobs.heavy() as found:
+            return found
+
+    seen = []
+    monkeypatch.setattr(server, "run", lambda *_: seen.append(executor().address))
+    assert CliRunner().invoke(app, ["serve", "--scheduler", processes.address]).exit_code == 0
+    assert seen == [processes.address] and executor() is None
+
+
+@pytest.fixture
+def loop(cluster):
+    """Stands for the event loop: one update or click at a time, with the cluster in use."""
+    lock = threading.RLock()
+
+    def schedule(update):
+        with lock:
+            update()
+
+    with jobs.heavy_jobs_on(cluster):
+        yield schedule
+
+
+def runs_there_and_stops(observer, loop, start, has_progressed, stop):
+    until(lambda: is_idle(observer))
+    before = tasks_begun(observer)
+    loop(start)
+    until(has_progressed)
+    assert tasks_begun(observer) > before
+    loop(stop)
+    until(lambda: not busy_threads(observer))
+
+
+def test_the_random_page_draws_and_searches_there(observer, loop):
+    with closing(RandomPage(loop, print)) as page:
+        loop(lambda: page.design.apply({"trials": 1_000_000}))
+        until(lambda: page._theory)
+        press, bar = page._run_or_stop, page._bar.view
+        runs_there_and_stops(observer, loop, press, lambda: "Monte Carlo<" in bar.html, press)
+        assert "Draws run on a cluster of 2 workers." in bar.html
+        view = page._stage.made("needed")
+        loop(lambda: view.wanted.apply({"percent": 99.99, "level_db": -3}))
+        press, words = view._start_or_stop, view._words
+        runs_there_and_stops(
+            observer, loop, lambda: None if view._running else press(),
+            lambda: "so far. Draws run on a cluster" in words.html, press,
+        )  # fmt: skip
+        until(lambda: is_idle(observer))
+
+
+@pytest.mark.filterwarnings("ignore:Both 'variant' and 'button_style'")  # Panel's, of its own.
+def test_the_optimizer_page_restarts_and_tries_rates_there(observer, loop):
+    with closing(OptimizerPage(loop, print, print)) as page:
+        loop(lambda: page.design.apply({"count": 5, "method.descents": 100_000}))
+        said = lambda: "Restarts run on a cluster of 2 workers." in page._bar.view.html  # noqa: E731
+        runs_there_and_stops(observer, loop, page.compute, said, page._stop_or_continue)
+        loop(lambda: page._act("Remove Run 1"))
+        view, before = page._stage.made("rates"), tasks_begun(observer)
+        loop(view._start_or_stop)
+        until(lambda: view._progress.value and tasks_begun(observer) > before)
+        assert "on a cluster" in view._note.object
+
+
+def test_the_sweep_view_sweeps_there(observer, loop):
+    design = ArrayDesign()
+    design.on_change(lambda *_: None)
+    view = SweepView(design, Pins.of({}), loop)
+    with closing(view.lane):
+        view.take(SweepSettings(setting="steer_theta", start=0, stop=60, points=2000))
+        shown, press = [], view._run_or_stop
+        view.show = shown.append
+        runs_there_and_stops(observer, loop, press, lambda: shown, press)
+        assert 0 < shown[0].share < 1 and np.isfinite(shown[0].found[0, 0, 0])
+        until(lambda: is_idle(observer))
