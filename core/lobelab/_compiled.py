@@ -94,6 +94,14 @@ def sin_pi(x: np.ndarray) -> np.ndarray:
     return values
 
 
+def phasors(turns: np.ndarray) -> np.ndarray:
+    """e^{2πj·turns}."""
+    halves = 2 * (turns - np.rint(turns))
+    values = np.empty(np.shape(turns), dtype=complex)
+    values.real, values.imag = sin_pi(0.5 - np.abs(halves)), sin_pi(halves)
+    return values
+
+
 def sinc(x: np.ndarray) -> np.ndarray:
     """sin πx / πx."""
     x = np.abs(x) + 1e-100

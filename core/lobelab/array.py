@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from lobelab import _checks, polarization
 from lobelab._cached import cached_property
+from lobelab._compiled import phasors
 from lobelab._radiator import Radiator, checked_weights
 from lobelab.elements import Element
 from lobelab.errors import InputError, LimitError
@@ -20,7 +21,6 @@ from lobelab.geometry import (
     checked_pair,
     checked_positions,
     decibels,
-    largest_distance,
     local_frame,
     read_only,
     unit_vectors,
@@ -212,7 +212,7 @@ class Array(Radiator):
             taper_efficiency=float(amplitudes.mean() ** 2 / (amplitudes**2).mean()),
             scan_loss_db=self._scan_loss_db,
             sensitivity=self._sensitivity(self._steering or found.beam),
-            far_field_wl=2 * largest_distance(self._pattern.factor.positions) ** 2,
+            far_field_wl=2 * self._pattern.factor.aperture.largest_distance**2,
             method=self.method,
             notes=(*found.notes, *filter(None, [self._grid_note])),
             **found.figures,
@@ -311,8 +311,14 @@ class Array(Radiator):
 
 def _delays(positions: Floats, slope: Floats) -> Complexes:
     """e^{−jk r·slope}, with the differences between elements exact however far off the origin."""
+    if not slope.any():
+        return np.ones((len(positions), *slope.shape[1:]), dtype=complex)
+    some = positions[:: max(1, len(positions) // 8)]
+    # Near the origin no element is the reference, so moving one changes no other's weight.
+    if np.abs(some).max() <= 2 * np.ptp(some, axis=0).max():
+        return phasors(positions @ -slope)
     turns = (positions - positions[0]) @ slope
-    return np.exp(-2j * np.pi * (turns - np.rint(turns) + (positions[0] @ slope) % 1))
+    return phasors(np.rint(turns) - turns - (positions[0] @ slope) % 1)
 
 
 def _centers(positions: Floats, labels: ArrayLike) -> Floats:

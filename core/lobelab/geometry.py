@@ -134,12 +134,12 @@ def diameter(points: Floats) -> float:
 
 def largest_distance(points: Floats) -> float:
     """Between two of the points: exact up to 500 of them, and beyond that all but exact."""
-    radii = np.linalg.norm(points - points.mean(axis=0), axis=1)
-    outer = points[np.argsort(-radii)[:500]]
+    radii = cdist(np.einsum("ij->j", points)[None] / len(points), points)[0]
+    outer = points[np.argpartition(-radii, min(500, len(points)) - 1)[:500]]
     # From the outermost points, hop to the farthest of all and back.
     end = outer[cdist(outer, outer).max(axis=1).argmax()]
     for _ in range(3):
-        distances = np.linalg.norm(points - end, axis=1)
+        distances = cdist(end[None], points)[0]
         end = points[distances.argmax()]
     return float(distances.max())
 

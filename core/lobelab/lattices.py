@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
+from lobelab._cached import cached_property
 from lobelab.geometry import Floats
 
 __all__: list[str] = []
@@ -23,44 +24,55 @@ class Lattice:
     indices: np.ndarray
     misfit: float
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return tuple((self.indices.max(axis=0) + 1).tolist())
 
 
 def find_lattice(positions: Floats) -> Lattice | None:
     """The coarsest lattice that holds all the positions, or None if they are irregular."""
-    offsets = positions - positions[0]
-    distances = np.einsum("ij,ij->i", offsets, offsets)
+    # Coordinates are rows here, since NumPy is slow along an axis of length three.
+    offsets = np.subtract(positions.T, positions[0][:, None], order="C")
+    distances = np.einsum("ij,ij->j", offsets, offsets)
     if not distances.any():
         return None
     reach = float(np.sqrt(distances.max()))
     most_cells = _MOST_CELLS_PER_ELEMENT * len(positions)
-    nearest_first = offsets[np.argsort(distances)]
+    last = min(_TRIAL, len(positions)) - 1
+    nearest = offsets[:, distances <= np.partition(distances, last)[last]]
     basis = np.empty((0, 3))
     # An irregular array shows itself within its first few elements.
-    for points in (nearest_first[:_TRIAL], nearest_first):
+    for points in (nearest, offsets):
         grown = _grown(basis, points, 1e-8 * reach, reach / most_cells)
         if grown is None:
             return None
-        basis = grown
-    indices = np.rint(offsets @ np.linalg.pinv(basis))
-    if np.prod(np.ptp(indices, axis=0) + 1) > most_cells:
+        basis, indices, left = grown
+    if np.prod(np.ptp(indices, axis=1) + 1) > most_cells:
         return None
-    basis = basis + np.linalg.lstsq(indices, offsets - indices @ basis)[0]
-    misfit = float(np.abs(offsets - indices @ basis).max())
-    return Lattice(basis, (indices - indices.min(axis=0)).astype(np.int64), misfit)
+    moments = (np.einsum("in,jn->ij", indices, other) for other in (indices, left))
+    basis = basis + np.linalg.lstsq(*moments)[0]
+    np.matmul(basis.T, indices, out=left)
+    left -= offsets
+    indices -= indices.min(axis=1, keepdims=True)
+    return Lattice(basis, indices.astype(np.int64).T, float(max(left.max(), -left.min())))
 
 
-def _grown(basis: Floats, points: Floats, tolerance: float, shortest: float) -> Floats | None:
-    """Euclid's algorithm: what a point leaves over joins the basis, at least halving its cell."""
+def _grown(
+    basis: Floats, points: Floats, tolerance: float, shortest: float
+) -> tuple[Floats, Floats, Floats] | None:
+    """A basis for the (3, N) `points`, their indices in it, and what those leave over.
+
+    Euclid's algorithm: what a point leaves over joins the basis, at least halving its cell.
+    """
     for _ in range(40):
         inverse = np.linalg.pinv(basis)
-        left = points - np.rint(points @ inverse) @ basis
-        misses = np.flatnonzero(np.einsum("ij,ij->i", left, left) > tolerance**2)
+        indices = inverse.T @ points
+        left = basis.T @ np.rint(indices, out=indices)
+        np.subtract(points, left, out=left)
+        misses = np.flatnonzero(np.einsum("ij,ij->j", left, left) > tolerance**2)
         if not len(misses):
-            return basis
-        new = left[misses[0]]
+            return basis, indices, left
+        new = left[:, misses[np.square(points[:, misses]).sum(axis=0).argmin()]]
         shares = new @ inverse
         if np.linalg.norm(new - shares @ basis) <= tolerance:
             basis = np.delete(basis, np.abs(shares).argmax(), axis=0)

@@ -83,9 +83,21 @@ class Element(ABC):
         """The widest array, in wavelengths, that it can be integrated on."""
         return 2000.0
 
+    @property
+    def _symmetric(self) -> "Symmetric | None":
+        """An element with the same power and a Legendre series, if there is one."""
+        return None
+
+    def _harmonic_degree(self, level: bool) -> int | None:
+        """Where the spherical harmonics of P end, if they do and a half turn about z keeps P.
+
+        P must be even in z too, unless the array is `level` and so sees only its even part.
+        """
+        return None
+
     def _power(self, directions: Floats) -> Floats:
         """P toward unit vectors along the last axis."""
-        parts = self._field(*np.moveaxis(directions, -1, 0))
+        parts = self._field(directions[..., 0], directions[..., 1], directions[..., 2])
         return (parts * parts.conj()).real.sum(axis=0)
 
     def _rule(self, rate: float) -> Iterator[Rule]:
@@ -119,6 +131,10 @@ class Symmetric(Element):
     def _widest(self) -> float:
         """This applies only where the series does not end."""
         return 1e6
+
+    @property
+    def _symmetric(self) -> "Symmetric":
+        return self
 
     @abstractmethod
     def _last_degree(self, even_only: bool) -> int | None:

@@ -9,7 +9,7 @@ from scipy.special import cosdg, sindg
 
 from lobelab._compiled import sin_pi, sinc
 from lobelab.elements.base import Element, Form, Symmetric
-from lobelab.elements.harmonics import legendre_coefficients
+from lobelab.elements.harmonics import band_limit, legendre_coefficients
 from lobelab.elements.powers import Cosine
 from lobelab.elements.rules import Rule, gauss, on_sphere, ring_pieces
 from lobelab.geometry import Complexes, Floats
@@ -44,6 +44,9 @@ class Patch(Element):
     @property
     def _jumps(self) -> bool:
         return True
+
+    def _harmonic_degree(self, level: bool) -> int | None:
+        return band_limit(2 * np.pi * self._size) + 2 if level else None
 
     def _field(self, x: Floats, y: Floats, z: Floats) -> Floats:
         slots = sin_pi(self.length * x + 0.5) * sinc(self.width * y) * (z >= 0)

@@ -11,6 +11,7 @@ from lobelab._cached import cached_property
 from lobelab._compiled import sin_pi, sinc
 from lobelab.elements import harmonics
 from lobelab.elements.base import Element, Form, Symmetric
+from lobelab.elements.rules import gauss
 from lobelab.errors import InputError
 from lobelab.geometry import Complexes, Floats
 
@@ -143,10 +144,46 @@ class DipoleOverGround(Element):
     def _jumps(self) -> bool:
         return self.axis == "z"
 
+    @property
+    def _symmetric(self) -> Symmetric | None:
+        return _Upright(self) if self.axis == "z" else None
+
+    def _harmonic_degree(self, level: bool) -> int | None:
+        return harmonics.band_limit(2 * np.pi * self._size) + 2 if level else None
+
     def _field(self, x: Floats, y: Floats, z: Floats) -> Floats:
         # The image of an upright current is in phase, and that of a level one reversed.
         with_image = 2 * sin_pi(2 * self.height * z + 0.5 * (self.axis == "z"))
         return Dipole(self.length, self.axis)._field(x, y, z) * (with_image * (z >= 0))
+
+
+@dataclass(frozen=True)
+class _Upright(Symmetric):
+    """An upright dipole over the ground, which alone of its kind is symmetric about z."""
+
+    dipole: DipoleOverGround
+
+    def __repr__(self) -> str:
+        return repr(self.dipole)
+
+    @property
+    def _size(self) -> float:
+        return self.dipole._size
+
+    @property
+    def _widest(self) -> float:
+        return 5000.0
+
+    def _field(self, x: Floats, y: Floats, z: Floats) -> Floats:
+        return self.dipole._field(x, y, z)
+
+    def _last_degree(self, even_only: bool) -> int | None:
+        return self.dipole._harmonic_degree(even_only)
+
+    def _legendre(self, degree: int) -> Floats:
+        theta, weights = gauss(0, np.pi / 2, degree + 2 * self._rate + 8)
+        weighted = self.power(np.degrees(theta), 0) * weights * np.sin(theta) / 2
+        return harmonics.legendre_coefficients(np.cos(theta), weighted, degree)
 
 
 @dataclass(frozen=True)
@@ -178,6 +215,10 @@ class CrossedDipoles(Element):
     @property
     def _form(self) -> Form:
         return self._arm("x")._form
+
+    def _harmonic_degree(self, level: bool) -> int | None:
+        is_even = level or self.height is None
+        return harmonics.band_limit(2 * np.pi * self._size) + 2 if is_even else None
 
     def _field(self, x: Floats, y: Floats, z: Floats) -> Complexes:
         lead = complex(cosdg(self.phase_deg), sindg(self.phase_deg))

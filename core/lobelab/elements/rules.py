@@ -12,7 +12,7 @@ from lobelab.geometry import Floats
 Rule = tuple[Floats, Floats]
 """Nodes and their weights."""
 
-_PIECE = 500_000
+PIECE = 500_000
 _LONGEST_PANEL = 400  # Radians of phase. Nodes of a higher order take long to find.
 
 
@@ -54,7 +54,7 @@ def on_sphere(theta: Floats, phi: Floats) -> Floats:
 
 
 def ring_pieces(count: int, ring_size: int) -> list[slice]:
-    return slices(count, _PIECE // ring_size)
+    return slices(count, PIECE // ring_size)
 
 
 def rings(theta: Rule, phi: Rule) -> Iterator[Rule]:

@@ -1,19 +1,17 @@
 """The array factor AF(â) = Σ w_n e^{jk r_n·â} on any set of directions."""
 
-import finufft
 import numpy as np
 
 from lobelab._cached import cached_property
 from lobelab._compiled import kernel, sin_cos_turns
 from lobelab._threads import THREADS, slices, split
-from lobelab.geometry import Complexes, Floats, diameter
+from lobelab.geometry import Complexes, Floats
+from lobelab.radiation.aperture import Aperture
+from lobelab.radiation.transform import transform, transform_seconds
 
 EXACT = 1e-14
 """The tolerance, as a share of Σ|w|, that asks FINUFFT for its best. Less forces a direct sum."""
 
-# FINUFFT's grid and its batch of directions each stay within about 130 MB a thread.
-_MAX_GRID_CELLS = 6_000_000
-_MAX_BATCH = 1_000_000
 _DIRECT_SECONDS = 1e-9  # for one element and one direction
 _TERMS_PER_PART = 4_000_000
 
@@ -21,13 +19,22 @@ _TERMS_PER_PART = 4_000_000
 class ArrayFactor:
     """Elements at (N, 3) `positions` near the origin, in wavelengths, with complex `weights`."""
 
-    def __init__(self, positions: Floats, weights: Complexes) -> None:
-        self.positions = positions
+    def __init__(self, positions: Floats | Aperture, weights: Complexes) -> None:
+        self.aperture = positions if isinstance(positions, Aperture) else Aperture(positions)
+        self.positions = self.aperture.positions
         self.weights = weights
 
-    @cached_property
+    @property
     def diameter(self) -> float:
-        return diameter(self.positions)
+        return self.aperture.diameter
+
+    @property
+    def axes(self) -> Floats:
+        return self.aperture.axes
+
+    @property
+    def extents(self) -> Floats:
+        return self.aperture.extents
 
     @cached_property
     def coherent_sum(self) -> float:
@@ -40,25 +47,8 @@ class ArrayFactor:
         return float(np.finfo(float).eps * self.coherent_sum * (2 + np.pi * self.diameter))
 
     @cached_property
-    def axes(self) -> Floats:
-        """The principal axes as rows, the longest first."""
-        offsets = self.positions - self.positions.mean(axis=0)
-        # The singular vectors resolve a thin direction that a covariance would lose in rounding.
-        axes = np.linalg.svd(np.linalg.qr(offsets, mode="r"))[2]
-        return axes[np.argsort(-np.ptp(axes @ offsets.T, axis=1), kind="stable")]
-
-    @cached_property
-    def extents(self) -> Floats:
-        """The array's size along each of `axes`."""
-        return np.ptp(self._along_axes, axis=1)
-
-    @cached_property
-    def _along_axes(self) -> Floats:
-        return self.axes @ self.positions.T
-
-    @cached_property
     def _columns(self) -> Floats:
-        return np.array([*self.positions.T, self.weights.real, self.weights.imag])
+        return np.array([*self.aperture.columns, self.weights.real, self.weights.imag])
 
     def __call__(self, directions: Floats, tolerance: float = EXACT) -> Complexes:
         """AF toward (K, 3) unit vectors, within `tolerance`·Σ|w|, by the cheaper method."""
@@ -97,35 +87,7 @@ class ArrayFactor:
         return values
 
     def by_transform(self, directions: Floats, tolerance: float) -> Complexes:
-        # FINUFFT refuses a tolerance below the rounding of the phases, which a sum shares.
-        tolerance = max(tolerance, 1e-15 * (30 + self.diameter))
-        dimensions = self._dimensions
-        transform = (finufft.nufft1d3, finufft.nufft2d3, finufft.nufft3d3)[dimensions - 1]
-        sources = 2 * np.pi * self._along_axes[:dimensions]
-        offset = self.axes[dimensions:].T @ self._along_axes[dimensions:, 0]
-        weights = np.array(self.weights)
-        values = np.empty(len(directions), dtype=complex)
-
-        def batch(part: slice) -> None:
-            targets = self.axes[:dimensions] @ directions[part].T
-            values[part] = transform(
-                *sources, weights, *targets, eps=tolerance, isign=1, nthreads=1, upsampfac=2.0
-            )
-            if np.abs(offset).max() > EXACT:  # The array's line or plane misses the origin.
-                values[part] *= np.exp(2j * np.pi * (directions[part] @ offset))
-
-        split(batch, self._batches(len(directions)))
-        return values
-
-    @cached_property
-    def _dimensions(self) -> int:
-        """1 for a line, 2 for a plane, else 3; what is left out is rounding."""
-        return max(1, int((self.extents > 4 * np.finfo(float).eps * self.diameter).sum()))
-
-    @staticmethod
-    def _batches(count: int) -> list[slice]:
-        """They do not follow the number of threads, since a batch's size shows in its last bits."""
-        return slices(count, min(_MAX_BATCH, max(20_000, -(-count // 2))))
+        return transform(self.aperture, self.weights, directions, tolerance)
 
     def _sum_seconds(self, count: int) -> float:
         return count * (len(self.weights) + 10) * _DIRECT_SECONDS
@@ -133,13 +95,7 @@ class ArrayFactor:
     def _transform_seconds(self, count: int, tolerance: float) -> float:
         if tolerance < EXACT or self._sum_seconds(count) < 2e-3:
             return np.inf
-        width = min(16, np.ceil(-np.log10(tolerance)) + 1)
-        cells = np.prod(8 * self.extents[: self._dimensions] + 3 * width)
-        if cells > _MAX_GRID_CELLS:
-            return np.inf
-        per_point = 90e-9 + 0.35e-9 * width**self._dimensions
-        per_batch = 1e-3 + 15e-9 * cells + per_point * len(self.weights)
-        return float(per_point * count + per_batch * -(-count // _MAX_BATCH) * 2)
+        return transform_seconds(self.aperture, count, tolerance)
 
 
 def _opposites(directions: Floats) -> tuple[np.ndarray, np.ndarray]:

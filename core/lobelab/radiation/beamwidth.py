@@ -1,6 +1,6 @@
 """Widths of a beam along great circles."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -8,44 +8,59 @@ from lobelab.geometry import Floats, diameter, great_circle, local_frame
 from lobelab.radiation.conformal import ConformalPattern
 from lobelab.radiation.pattern import Pattern
 
+Widths = tuple[float | None, float | None]
+_Search = Generator[Floats, Floats, float | None]
+"""It asks for the power at angles from the peak, and returns the angle of an edge."""
 
-def half_power_widths_deg(
-    pattern: Pattern, theta: float, phi: float
-) -> tuple[float | None, float | None]:
+
+def widths_deg(
+    pattern: Pattern, theta: float, phi: float, *, nulls: bool = True
+) -> tuple[Widths, Widths]:
     """Full widths on the great circles through (θ, φ) along θ̂ and φ̂.
 
-    A width is None where the pattern never falls 3 dB, as around a line array.
+    First those at half power, then with `nulls` those between the first minima below it. A width
+    is None where the pattern never falls 3 dB, as around a line array.
     """
-    return _widths_deg(pattern, theta, phi, _angle_to_level)
-
-
-def first_null_widths_deg(
-    pattern: Pattern, theta: float, phi: float
-) -> tuple[float | None, float | None]:
-    """Full widths between the first minima below half power, on the same circles."""
-    return _widths_deg(pattern, theta, phi, _angle_to_minimum)
-
-
-def _widths_deg(
-    pattern: Pattern,
-    theta: float,
-    phi: float,
-    edge: Callable[[Pattern, Floats, Floats, float], float | None],
-) -> tuple[float | None, float | None]:
     along_theta, along_phi, peak = local_frame(theta, phi)
     half = float(pattern(peak)) / 2
+    steps = [circle_step(pattern, peak, along) for along in (along_theta, along_phi)]
+    ways = [
+        *zip([along_theta, -along_theta, along_phi, -along_phi], np.repeat(steps, 2), strict=True)
+    ]
+    searches = [(heading, _angle_to_level(step, half)) for heading, step in ways]
+    if nulls:
+        searches += [(way[0], _angle_to_minimum(pattern, peak, *way, half)) for way in ways]
+    edges = _side_by_side(pattern, peak, searches) + [None] * (8 - len(searches))
+    widths = [
+        min(float(np.degrees(forward + backward)), 360.0) if forward and backward else None
+        for forward, backward in zip(edges[::2], edges[1::2], strict=True)
+    ]
+    return (widths[0], widths[1]), (widths[2], widths[3])
 
-    def width(heading: Floats) -> float | None:
-        forward = edge(pattern, peak, heading, half)
-        backward = forward and edge(pattern, peak, -heading, half)
-        return min(float(np.degrees(forward + backward)), 360.0) if forward and backward else None
 
-    return width(along_theta), width(along_phi)
+def _side_by_side(
+    pattern: Pattern, peak: Floats, searches: list[tuple[Floats, _Search]]
+) -> list[float | None]:
+    """The outcome of each search along its heading, with one call of `pattern` for each round."""
+    edges: list[float | None] = [None] * len(searches)
+    asked = {index: next(search) for index, (_, search) in enumerate(searches)}
+    while asked:
+        sizes = [len(angles) for angles in asked.values()]
+        headings = np.repeat([searches[index][0] for index in asked], sizes, axis=0)
+        power = pattern(great_circle(peak, headings, np.concatenate([*asked.values()])))
+        for index, size in zip(list(asked), sizes, strict=True):
+            try:
+                asked[index] = searches[index][1].send(power[:size])
+            except StopIteration as done:
+                edges[index] = done.value
+                del asked[index]
+            power = power[size:]
+    return edges
 
 
 def circle_step(pattern: Pattern, start: Floats, heading: Floats) -> float:
     """An angle in radians that resolves every lobe on the great circle: 1/(8·width) at most."""
-    width = diameter(pattern.factor.positions @ np.array([start, heading]).T)
+    width = diameter((np.array([start, heading]) @ pattern.factor.aperture.columns).T)
     return 1 / max(8 * (width + pattern.element._size), 120)
 
 
@@ -59,9 +74,16 @@ def _outward(step: float) -> Iterator[Floats]:
         angle, count = run[-1], min(4 * count, 4096)
 
 
-def _angle_to_level(pattern: Pattern, peak: Floats, heading: Floats, level: float) -> float | None:
-    for angles in _outward(circle_step(pattern, peak, heading)):
-        power = pattern(great_circle(peak, heading, angles))
+def _between(start: float, stop: float, steps: int) -> Floats:
+    """`np.linspace`, in a quarter of its time."""
+    angles = start + (stop - start) / steps * np.arange(steps + 1.0)
+    angles[-1] = stop
+    return angles
+
+
+def _angle_to_level(step: float, level: float) -> _Search:
+    for angles in _outward(step):
+        power = yield angles
         # A pattern that only touches the level, to within rounding, has not fallen below it.
         if (power < level * (1 - 1e-12)).any():
             break
@@ -69,17 +91,19 @@ def _angle_to_level(pattern: Pattern, peak: Floats, heading: Floats, level: floa
         return None
     for _ in range(5):
         below = max(int(np.argmax(power < level)), 1)
-        angles = np.linspace(angles[below - 1], angles[below], 33)
-        power = pattern(great_circle(peak, heading, angles))
+        angles = _between(angles[below - 1], angles[below], 32)
+        power = yield angles
     return float(angles[np.argmax(power < level)] - (angles[1] - angles[0]) / 2)
 
 
-def _angle_to_minimum(pattern: Pattern, peak: Floats, heading: Floats, half: float) -> float | None:
+def _angle_to_minimum(
+    pattern: Pattern, peak: Floats, heading: Floats, step: float, half: float
+) -> _Search:
     angles, power = np.empty(0), np.empty(0)
     # Half the usual step, since a strong taper packs its first nulls close together.
-    for run in _outward(circle_step(pattern, peak, heading) / 2):
+    for run in _outward(step / 2):
         angles = np.concatenate([angles[:-1], run])
-        power = np.concatenate([power[:-1], pattern(great_circle(peak, heading, run))])
+        power = np.concatenate([power[:-1], (yield run)])
         lowest = np.minimum.accumulate(power)
         past = (lowest < half) & ((power * (1 - pattern.ripple) > lowest) | (power == 0))
         if past.any():
@@ -92,8 +116,8 @@ def _angle_to_minimum(pattern: Pattern, peak: Floats, heading: Floats, half: flo
         at = int(
             np.argmax(power <= power.min() * (1 + 1e-12))
         )  # A flat floor counts from its edge.
-        angles = np.linspace(angles[max(at - 1, 0)], angles[min(at + 1, len(power) - 1)], 49)
-        power = pattern(great_circle(peak, heading, angles))
+        angles = _between(angles[max(at - 1, 0)], angles[min(at + 1, len(power) - 1)], 48)
+        power = yield angles
     edge = float(angles[np.argmax(power <= power.min() * (1 + 1e-12))])
     return edge if power.min() else _within_rounding(pattern, peak, heading, edge, around)
 

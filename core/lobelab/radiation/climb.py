@@ -1,10 +1,12 @@
 """From points near lobes to the lobes' tops, many at a time."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from lobelab._compiled import kernel
 from lobelab.geometry import Floats
 
 Level = Callable[[Floats], Floats]
@@ -25,26 +27,44 @@ class Chart:
     alpha_step: float
     psi_step: float
 
+    @property
+    def samples(self) -> int:
+        """How many points cover the sphere at these steps."""
+        return round(2 * np.pi**2 / (self.alpha_step * self.psi_step))
+
     def directions(self, alpha: Floats, psi: Floats) -> Floats:
-        around = np.cos(psi)[..., None] * self.axes[1] + np.sin(psi)[..., None] * self.axes[2]
-        return np.cos(alpha)[..., None] * self.axes[0] + np.sin(alpha)[..., None] * around
+        sine = np.sin(alpha)
+        first = sine * np.cos(psi)
+        local = np.empty((*first.shape, 3))
+        local[..., 0], local[..., 1], local[..., 2] = np.cos(alpha), first, sine * np.sin(psi)
+        return (local.reshape(-1, 3) @ self.axes).reshape(local.shape)
 
     def angles(self, points: Floats) -> tuple[Floats, Floats]:
-        along, first, second = np.moveaxis(points @ self.axes.T, -1, 0)
+        along, first, second = self.axes @ points.T
         return np.arctan2(np.hypot(first, second), along), np.arctan2(second, first)
 
     def moved(self, points: Floats, steps: Floats) -> Floats:
         """Each of the (K, 3) points moved by its (K, S, 2) steps in α and ψ."""
-        alpha, psi = (angle[:, None] for angle in self.angles(points))
+        local = np.empty((*steps.shape[:2], 3))
+        _move(points @ self.axes.T, steps, self.alpha_step, self.psi_step, local)
+        return (local.reshape(-1, 3) @ self.axes).reshape(local.shape)
+
+
+@kernel
+def _move(points: Floats, steps: Floats, alpha_step: float, psi_step: float, moved: Floats) -> None:
+    for k in range(len(points)):
+        alpha = math.atan2(math.hypot(points[k, 1], points[k, 2]), points[k, 0])
+        psi = math.atan2(points[k, 2], points[k, 1])
         # ψ means nothing at the poles, so there the second step goes straight sideways.
-        polar = np.sin(alpha) < 2 * self.alpha_step
-        turn = np.where(polar, 0.0, steps[..., 1] * self.psi_step)
-        result = self.directions(alpha + steps[..., 0] * self.alpha_step, psi + turn)
-        if polar.any():
-            sideways = self.directions(np.full_like(psi, np.pi / 2), psi + np.pi / 2)
-            result += (polar * steps[..., 1] * self.alpha_step)[..., None] * sideways
-            result /= np.linalg.norm(result, axis=-1, keepdims=True)
-        return result
+        polar = math.sin(alpha) < 2 * alpha_step
+        for s in range(steps.shape[1]):
+            down = alpha + steps[k, s, 0] * alpha_step
+            turn = psi if polar else psi + steps[k, s, 1] * psi_step
+            aside = steps[k, s, 1] * alpha_step if polar else 0.0
+            scale, sine = 1 / math.sqrt(1 + aside * aside), math.sin(down)
+            moved[k, s, 0] = scale * math.cos(down)
+            moved[k, s, 1] = scale * (sine * math.cos(turn) - aside * math.sin(turn))
+            moved[k, s, 2] = scale * (sine * math.sin(turn) + aside * math.cos(turn))
 
 
 def climb(level: Level, chart: Chart, starts: Floats) -> tuple[Floats, Floats]:
@@ -62,7 +82,8 @@ def climb(level: Level, chart: Chart, starts: Floats) -> tuple[Floats, Floats]:
         here, height, span = points[active], levels[active], spans[active]
         around = chart.moved(here, span[:, None, None] * _STENCIL)
         heights = level(around)
-        newton = _newton_steps(height, heights)
+        newton = np.zeros((len(active), 2))
+        _add_newton_steps(height, heights, newton)
         guess = chart.moved(here, (span[:, None] * newton)[:, None])
         trials = np.concatenate([guess, around], axis=1)
         heights = np.concatenate([level(guess), heights], axis=1)
@@ -77,14 +98,21 @@ def climb(level: Level, chart: Chart, starts: Floats) -> tuple[Floats, Floats]:
     return points, levels
 
 
-def _newton_steps(center: Floats, around: Floats) -> Floats:
+@kernel
+def _add_newton_steps(centers: Floats, around: Floats, steps: Floats) -> None:
     """Uphill steps, in spans, from the quadratic through the stencil."""
-    east, west, north, south, north_east, south_west, south_east, north_west = around.T
-    gradient = np.stack([east - west, north - south], axis=-1) / 2
-    mixed = (north_east + south_west - south_east - north_west) / 4
-    hessian = np.stack([east + west - 2 * center, mixed, mixed, north + south - 2 * center], -1)
-    curvatures, directions = np.linalg.eigh(hessian.reshape(-1, 2, 2))
-    slopes = np.einsum("kij,ki->kj", directions, gradient)
-    slopes[np.abs(slopes) <= 1e-14 * center[:, None]] = 0
-    steps = slopes / np.maximum(np.maximum(-curvatures, np.abs(slopes) / 4), 1e-300)
-    return np.einsum("kij,kj->ki", directions, steps)
+    for k in range(len(centers)):
+        center, east, west = centers[k], around[k, 0], around[k, 1]
+        north, south = around[k, 2], around[k, 3]
+        mixed = ((around[k, 4] - around[k, 6]) + (around[k, 5] - around[k, 7])) / 4
+        first, second = (east - center) + (west - center), (north - center) + (south - center)
+        turn = math.atan2(2 * mixed, first - second) / 2  # to the principal curvatures
+        x, y = math.cos(turn), math.sin(turn)
+        for _ in range(2):
+            curvature = first * x * x + 2 * mixed * x * y + second * y * y
+            slope = ((east - west) * x + (north - south) * y) / 2
+            if abs(slope) > 1e-14 * center:
+                step = slope / max(-curvature, abs(slope) / 4, 1e-300)
+                steps[k, 0] += step * x
+                steps[k, 1] += step * y
+            x, y = -y, x

@@ -1,19 +1,23 @@
 """The pattern of an array whose elements each have an orientation of their own."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
+from lobelab._cached import cached_property
 from lobelab._compiled import kernel, sin_cos_turns
 from lobelab._threads import slices, split
 from lobelab.elements import Element, Isotropic, Sampled, ThreeGPP
 from lobelab.elements.base import Symmetric
 from lobelab.geometry import Complexes, Floats
-from lobelab.radiation.array_factor import EXACT
-from lobelab.radiation.pattern import Pattern, centered, element_mean
+from lobelab.radiation.aperture import centered
+from lobelab.radiation.array_factor import EXACT, ArrayFactor
+from lobelab.radiation.pattern import Pattern, element_mean
 
 _BLOCK = 30_000  # Orientations times directions: small enough for the processor's cache.
 _RUN = 1000
+_LARGE_GROUP = 100  # elements, below which a transform cannot beat their sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,7 @@ def field_seconds(element: Element) -> float:
 
 
 class ConformalPattern(Pattern):
-    """|Σ w_n f_n(â) e^{jk r_n·â}|², by a direct sum of the fields."""
+    """|Σ w_n f_n(â) e^{jk r_n·â}|², by a direct sum, or by a transform for each orientation."""
 
     def __init__(
         self, positions: Floats, weights: Complexes, element: Element, facings: Facings
@@ -83,18 +87,50 @@ class ConformalPattern(Pattern):
         return False
 
     def seconds(self, count: int, tolerance: float = EXACT) -> float:
-        each = len(self.facings.rotations) * field_seconds(self.element) + len(self._weights) * 2e-9
-        return count * each
+        fields = count * len(self.facings.rotations) * field_seconds(self.element)
+        return fields + min(self._sum_seconds(count), self._group_seconds(count, tolerance))
 
     def vectors(self, directions: Floats, tolerance: float = EXACT) -> Complexes:
-        sums = self._sums(directions)
+        sums = self._sums(directions, tolerance)
         return self.element._vectors(sums[0], directions) if self.element._is_scalar else sums.T
 
     def _chunk(self, directions: Floats, tolerance: float) -> Floats:
-        sums = self._sums(directions)
+        sums = self._sums(directions, tolerance)
         return (sums.real**2 + sums.imag**2).sum(axis=0)
 
-    def _sums(self, directions: Floats) -> Complexes:
+    def _sums(self, directions: Floats, tolerance: float) -> Complexes:
+        if self._group_seconds(len(directions), tolerance) < self._sum_seconds(len(directions)):
+            sums = self.by_groups(directions, tolerance)
+        else:
+            sums = self.by_sum(directions)
+        rounding = self.factor.rounding * np.sqrt(element_mean(self.element))
+        return np.where(np.abs(sums).max(axis=0) > rounding, sums, 0)
+
+    @cached_property
+    def _groups(self) -> list[ArrayFactor]:
+        runs = pairwise(self._edges)
+        return [ArrayFactor(self._positions[a:b], self._weights[a:b]) for a, b in runs]
+
+    def _sum_seconds(self, count: int) -> float:
+        return count * len(self._weights) * 2e-9
+
+    def _group_seconds(self, count: int, tolerance: float) -> float:
+        if len(self._weights) < _LARGE_GROUP * len(self.facings.rotations):
+            return np.inf
+        return sum(2e-4 + 50e-9 * count + group.seconds(count, tolerance) for group in self._groups)
+
+    def by_groups(self, directions: Floats, tolerance: float) -> Complexes:
+        """The field's parts as rows, from the array factor of each orientation."""
+        sums = np.zeros((1 if self.element._is_scalar else 3, len(directions)), dtype=complex)
+        for rotation, group in zip(self.facings.rotations, self._groups, strict=True):
+            fields = self.element._field(*(rotation.T @ directions.T))
+            lit = np.flatnonzero(fields.any(axis=0))
+            fields = fields[:, lit] if self.element._is_scalar else rotation @ fields[:, lit]
+            sums[:, lit] += fields * group(directions[lit], tolerance)
+        return sums
+
+    def by_sum(self, directions: Floats) -> Complexes:
+        """The same, element by element."""
         rotations = self.facings.rotations
         turns = np.ones((len(rotations), 1, 1)) if self.element._is_scalar else rotations
         sums = np.empty((turns.shape[1], len(directions)), dtype=complex)
@@ -109,8 +145,7 @@ class ConformalPattern(Pattern):
             sums[:, part] = total
 
         split(run, slices(len(directions), _RUN))
-        rounding = self.factor.rounding * np.sqrt(element_mean(self.element))
-        return np.where(np.abs(sums).max(axis=0) > rounding, sums, 0)
+        return sums
 
 
 @kernel

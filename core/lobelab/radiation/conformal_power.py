@@ -51,7 +51,7 @@ def _degree(pattern: ConformalPattern) -> int:
     check_width(pattern.factor.diameter, _WIDEST, "elements that face different ways")
     degree = band_limit(2 * np.pi * pattern.factor.diameter + 2 * pattern.element._rate)
     if pattern.element._form is not Form.SMOOTH:
-        affordable = math.sqrt(2 * _GRID_SECONDS / pattern.seconds(1))
+        affordable = math.sqrt(2 * _GRID_SECONDS / pattern.seconds(1000) * 1000)
         degree = int(max(1.3 * degree, 150, min(affordable, _FINEST_GRID)))
     check_time(pattern.seconds(degree * degree), pattern.factor)
     return degree
@@ -65,7 +65,7 @@ def _grid(degree: int, tilt: Floats) -> Iterator[Rule]:
 
 
 def _integral(pattern: ConformalPattern, degree: int, tilt: Floats) -> float:
-    return math.fsum(areas @ pattern(directions) for directions, areas in _grid(degree, tilt))
+    return math.fsum((areas * pattern(points)).sum() for points, areas in _grid(degree, tilt))
 
 
 def _lune_matrix(pattern: ConformalPattern) -> Complexes | None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from lobelab._threads import slices
 from lobelab.geometry import Floats, diameter, frame_about
 from lobelab.radiation.climb import Chart, climb
+from lobelab.radiation.flat_search import FlatSearch, local_maxima
 from lobelab.radiation.pattern import Pattern
 
 MAX_SAMPLES = 30_000_000
@@ -19,6 +20,7 @@ MAX_SECONDS = 40.0
 _OVERSAMPLING = 4
 _MARGIN = 0.4
 _COARSEST_STEP = math.radians(2)
+_NO_POINTS = np.empty((0, 3))
 _BAND = 1_000_000
 _FLOOR = 1e-13  # Lobes more than 130 dB under the mean are taken for rounding.
 
@@ -28,7 +30,7 @@ def chart_for(pattern: Pattern) -> Chart:
     axes = factor.axes
     if factor.extents[0] == 0:  # One element: its own axis is the natural pole.
         axes = frame_about(pattern.axis)[[2, 0, 1]]
-    across = diameter(factor.positions @ axes[1:].T)
+    across = diameter((axes[1:] @ factor.aperture.columns).T)
     steps = [
         1 / max(_OVERSAMPLING * (width + size), 1 / _COARSEST_STEP)
         for width in (factor.diameter, across)
@@ -40,35 +42,42 @@ def chart_for(pattern: Pattern) -> Chart:
 
 
 def is_searchable(pattern: Pattern, chart: Chart) -> bool:
-    samples = round(2 * np.pi**2 / (chart.alpha_step * chart.psi_step))
-    return samples <= MAX_SAMPLES and pattern.seconds(samples, 1e-9) <= MAX_SECONDS
+    return chart.samples <= MAX_SAMPLES and pattern.seconds(chart.samples, 1e-9) <= MAX_SECONDS
 
 
 class Lobes:
     """The local maxima of a pattern, highest first, climbed to their tops only on demand."""
 
-    def __init__(self, pattern: Pattern, chart: Chart, mean_power: float) -> None:
+    def __init__(
+        self, pattern: Pattern, chart: Chart, mean_power: float, flat: FlatSearch | None = None
+    ) -> None:
         self._pattern, self._chart = pattern, chart
         self._tolerance = pattern.tolerance(mean_power, 1e-10)
         self.floor = _FLOOR * mean_power
-        points, levels = self._sampled_maxima(pattern.tolerance(mean_power, 1e-8))
+        if flat:
+            points, levels = flat.maxima(self.floor)
+        else:
+            points, levels = self._sampled_maxima(pattern.tolerance(mean_power, 1e-8))
         order = np.argsort(-levels, kind="stable")
         self.points, self.levels = points[order], levels[order]
         self._sampled = self.levels.copy()
         self.climbed = np.zeros(len(order), dtype=bool)
         # Ridges and lattices make countless equal maxima; a few thousand of them are enough.
         self._allowance = max(200, min(6000, int(0.04 / pattern.seconds(1))))
-        self.climb(np.arange(min(32, len(order))))
 
     def level(self, points: Floats) -> Floats:
         return self._pattern(points, self._tolerance)
 
-    def climb(self, indices: NDArray[np.intp]) -> None:
+    def climb(self, indices: NDArray[np.intp], others: Floats = _NO_POINTS) -> Floats:
+        """Climb these lobes, and in the same steps from `others`, whose tops are returned."""
         indices = indices[~self.climbed[indices]]
-        if len(indices):
-            tops = climb(self.level, self._chart, self.points[indices])
-            self.points[indices], self.levels[indices] = tops
-            self.climbed[indices] = True
+        starts, count = np.vstack([self.points[indices], others]), len(indices)
+        if not len(starts):
+            return starts
+        tops, levels = climb(self.level, self._chart, starts)
+        self.points[indices], self.levels[indices] = tops[:count], levels[:count]
+        self.climbed[indices] = True
+        return tops[count:]
 
     def contenders(self, level: float) -> NDArray[np.intp]:
         """The lobes that may reach `level`."""
@@ -76,27 +85,23 @@ class Lobes:
 
     def descending(self, side: Floats | None = None) -> Iterator[tuple[Floats, float]]:
         """Each top and its level, highest first; with `side`, those not behind that plane."""
-
-        def on_side(slack: float) -> NDArray[np.bool_]:
-            if side is None:
-                return np.ones(len(self.points), dtype=bool)
-            return self.points @ side >= -slack
-
-        waiting = on_side(self._chart.psi_step)
+        waiting = np.arange(len(self.points))
+        if side is not None:
+            waiting = waiting[self.points @ side >= -self._chart.psi_step]
         spent = 0
-        while waiting.any():
-            ready = np.flatnonzero(waiting & self.climbed)
+        while len(waiting):
+            climbed = self.climbed[waiting]
+            ready, rivals = waiting[climbed], waiting[~climbed]
             best = ready[self.levels[ready].argmax()] if len(ready) else None
-            rivals = waiting & ~self.climbed
             if best is not None:
-                rivals &= self._sampled >= _MARGIN * self.levels[best]
-            if rivals.any() and (best is None or spent < self._allowance):
-                batch = np.flatnonzero(rivals)[: 32 if best is None else self._allowance]
+                rivals = rivals[self._sampled[rivals] >= _MARGIN * self.levels[best]]
+            if len(rivals) and (best is None or spent < self._allowance):
+                batch = rivals[: 32 if best is None else self._allowance]
                 self.climb(batch)
                 spent += len(batch)
                 continue
             assert best is not None
-            waiting[best] = False
+            waiting = waiting[waiting != best]
             if side is None or self.points[best] @ side >= -1e-7:
                 yield self.points[best], float(self.levels[best])
 
@@ -110,14 +115,9 @@ class Lobes:
             alpha = (np.arange(band.start - 1, band.stop + 1) + 0.5) * chart.alpha_step
             directions = chart.directions(alpha[:, None], psi)
             power = self._pattern(directions, tolerance)
-            highest = np.maximum(np.maximum(power[:-2], power[2:]), power[1:-1])
-            highest = np.maximum(
-                highest, np.maximum(np.roll(highest, 1, 1), np.roll(highest, -1, 1))
-            )
-            power = power[1:-1]
+            row, column = local_maxima(power, self.floor)
             if half == 1:  # Both columns are the same cones.
-                power = power * [1, 0]
-            row, column = np.nonzero((power * (1 + 1e-9) >= highest) & (power > self.floor))
-            found.append((directions[row + 1, column], power[row, column]))
+                row, column = row[column == 0], column[column == 0]
+            found.append((directions[row, column], power[row, column]))
         points, levels = zip(*found, strict=True)
         return np.concatenate(points), np.concatenate(levels)

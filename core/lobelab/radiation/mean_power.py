@@ -8,67 +8,142 @@ from typing import Any
 import numpy as np
 
 from lobelab._threads import check_wanted, slices
-from lobelab.elements.base import Symmetric
+from lobelab.elements.base import Form, Symmetric
 from lobelab.elements.harmonics import band_limit
-from lobelab.elements.rules import Rule
-from lobelab.geometry import Complexes, Floats, diameter, frame_about
+from lobelab.elements.rules import PIECE, Rule
+from lobelab.geometry import Complexes, Floats, frame_about
+from lobelab.radiation.aperture import Aperture
 from lobelab.radiation.array_factor import EXACT, ArrayFactor
 from lobelab.radiation.conformal import ConformalPattern
 from lobelab.radiation.conformal_power import conformal_matrix_rule, conformal_mean_power
-from lobelab.radiation.lags import Lags, exact_lattice, lag_count
-from lobelab.radiation.pairs import pair_kernel, pair_seconds, pair_sum
+from lobelab.radiation.harmonic_pairs import MAX_DEGREE, HarmonicKernel
+from lobelab.radiation.lags import lag_count, lag_sum
+from lobelab.radiation.pairs import PairKernel, SeriesKernel
 from lobelab.radiation.pattern import Pattern, element_mean
 from lobelab.radiation.power_result import MeanPower, check_time, check_width
 from lobelab.radiation.quadrature import Quadrature
+from lobelab.radiation.recent import Recent
 
 _EPSILON = float(np.finfo(float).eps)
 TRUSTED_ERROR = 1e-10
+_LATTICE_SECONDS = 1e-3  # To look for one, however small.
 
 
 def mean_power(pattern: Pattern, method: str | None = None) -> MeanPower:
-    """M of the scaled `pattern`. `method` overrides the choice."""
+    """M of the scaled `pattern`. `method` overrides the choice, and ignores earlier sums."""
     if isinstance(pattern, ConformalPattern):
         return conformal_mean_power(pattern, method)
-    if isinstance(pattern.element, Symmetric):
-        return _by_series(pattern, pattern.element, method)
-    return _by_element_rule(pattern)
+    if method is not None:
+        return Paths(pattern).by(method)
+    recent = Recent(pattern)
+    if mean := recent.same():
+        return mean
+    paths = Paths(pattern)
+    method, seconds = paths.cheapest()
+    if mean := paths.updated(recent, method, seconds):
+        return mean
+    recent.keep(mean := paths.by(method))
+    return mean
 
 
-def _by_series(pattern: Pattern, element: Symmetric, method: str | None) -> MeanPower:
-    weights, width = pattern.factor.weights, pattern.factor.diameter
-    positions, series, mirrored = expansion(pattern.local(pattern.factor.positions), element)
-    factor = ArrayFactor(positions, weights)
-    count = len(weights)
-    seconds = {"pairs": pair_seconds(count * (count - 1) / 2, len(series), width / 2)}
-    if method is None and seconds["pairs"] > 2e-3:
-        seconds["quadrature"] = _quadrature_seconds(factor, Quadrature(factor, mirrored=mirrored))
-    lattice = exact_lattice(positions) if method == "lags" or min(seconds.values()) > 5e-3 else None
-    if lattice:
-        lags = lag_count(lattice)
-        seconds["lags"] = 200e-9 * lags + pair_seconds(lags, len(series), width / 2)
-    method = method or min(seconds, key=seconds.__getitem__)
-    check_time(seconds.get(method, 0), factor)
+class Paths:
+    """The exact methods for elements that all face one way, and what each would cost.
 
-    if method == "quadrature":
-        value = Quadrature(factor, mirrored=mirrored)(series, EXACT)
-        error = _transform_error(factor, value, series[0])
-    else:
-        if lattice and method == "lags":
-            value = Lags(lattice, weights).mean_power(series)
+    The costs are those of a first call on one core. They take no account of what is kept, or of
+    the number of threads, so that one array always takes one path.
+    """
+
+    def __init__(self, pattern: Pattern) -> None:
+        self._pattern, self._symmetric = pattern, pattern.element._symmetric
+        self.frame = np.eye(3) if pattern.rotation is None else pattern.rotation
+        """Takes positions to coordinates with z along the element's axis."""
+        if pattern.element._axis[2] != 1:
+            self.frame = self.frame @ frame_about(pattern.element._axis).T
+        aperture = pattern.factor.aperture
+        if not np.array_equal(self.frame, np.eye(3)):
+            aperture = aperture.turned(self.frame)
+        self._level = aperture.is_level
+        if self._level and aperture.depth:
+            self.frame = self.frame * [1, 1, 0]
+            aperture = pattern.factor.aperture.turned(self.frame)
+        self.factor = ArrayFactor(aperture, pattern.factor.weights)
+        self.kernel = self._kernel()
+
+    def _kernel(self) -> PairKernel | None:
+        if element := self._symmetric:
+            series = _series_for(self.factor.aperture, element, self._level)
+            is_whole = element._last_degree(self._level) is not None
+            return SeriesKernel(series, level=self._level, is_whole=is_whole)
+        degree = self._pattern.element._harmonic_degree(self._level)
+        if degree is None or degree > MAX_DEGREE:
+            return None
+        return HarmonicKernel(self._pattern.element, degree, self._level)
+
+    def seconds(self, method: str) -> float:
+        """Infinite for a method that does not apply."""
+        factor, kernel, count = self.factor, self.kernel, len(self.factor.weights)
+        if method == "quadrature":
+            if isinstance(kernel, SeriesKernel):
+                return Quadrature(factor, mirrored=self._level).seconds(len(kernel.series))
+            if kernel and factor.diameter > self._pattern.element._widest:
+                return math.inf
+            return _element_rule_seconds(self._pattern)
+        if kernel and method == "pairs":
+            return kernel.seconds(count * (count - 1) / 2, factor.diameter / 2)
+        if kernel and method == "lags" and factor.aperture.lattice:
+            lags = lag_count(factor.aperture.lattice)
+            return 0.4e-3 + 90e-9 * lags + kernel.seconds(lags, factor.diameter / 2)
+        return math.inf
+
+    def cheapest(self) -> tuple[str, float]:
+        """A method is considered only if weighing it takes less time than the best so far."""
+        best, count = ("pairs", self.seconds("pairs")), len(self.factor.weights)
+        for method, least in (("lags", _LATTICE_SECONDS), ("quadrature", 2e-3 + 400e-9 * count)):
+            if best[1] > least and (seconds := self.seconds(method)) <= best[1]:
+                best = method, seconds
+        return best
+
+    def by(self, method: str) -> MeanPower:
+        factor, kernel = self.factor, self.kernel
+        if kernel is None or (method == "quadrature" and not isinstance(kernel, SeriesKernel)):
+            return _by_element_rule(self._pattern)
+        if method == "lags" and not factor.aperture.lattice:
+            method = "pairs"
+        check_time(self.seconds(method), factor)
+        error = pair_error(factor.weights, factor.diameter, kernel.at_zero)
+        if method == "quadrature" and isinstance(kernel, SeriesKernel):
+            value = Quadrature(factor, mirrored=self._level)(kernel.series, EXACT)
+            error = _transform_error(factor, value, kernel.at_zero)
+        elif method == "lags":
+            value = lag_sum(factor.aperture, factor.weights, kernel)
         else:
-            method, value = "pairs", pair_sum(positions, weights, series)
-        error = pair_error(weights, width, series[0])
-    if error < TRUSTED_ERROR * value:
-        return MeanPower(value, method, error / value)
+            value = kernel.pair_sum(factor.positions, factor.weights)
+        if error < TRUSTED_ERROR * value:
+            return MeanPower(value, method, error / value)
+        return self._carefully(kernel.at_zero) or MeanPower.checked(value, method, error)
 
-    # The weights cancel. A direct quadrature squares after it subtracts, so it keeps twice the
-    # digits of the pair sum.
-    careful = Quadrature(factor, mirrored=mirrored, margin=16)
-    if factor.seconds(careful.samples, 0.0) < 10:
-        longer = _series(element, careful.degree, mirrored)
-        method, value = "quadrature", careful(longer, 0.0)
-        error = factor.rounding * math.sqrt(abs(value) * series[0])
-    return MeanPower.checked(value, method, error)
+    def updated(self, recent: Recent, method: str, seconds: float) -> MeanPower | None:
+        """From the sum of an array that differs in a few elements, in place of `method`."""
+        factor, kernel = self.factor, self.kernel
+        if kernel is None or method == "lags":
+            return None
+        check_time(seconds, factor)
+        if (found := recent.updated(kernel, self.frame, factor.diameter, seconds)) is None:
+            return None
+        value, error = found
+        error += pair_error(factor.weights, factor.diameter, kernel.at_zero)
+        return MeanPower(value, method, error / value) if error < 1e-13 * value else None
+
+    def _carefully(self, element_mean: float) -> MeanPower | None:
+        """If weights cancel: a quadrature squares after it subtracts, for twice the digits."""
+        if self._symmetric is None:
+            return _by_element_rule(self._pattern) if self.seconds("quadrature") < 10 else None
+        rule = Quadrature(self.factor, mirrored=self._level, margin=16)
+        if self.factor.seconds(rule.samples, 0.0) >= 10:
+            return None
+        value = rule(_series(self._symmetric, rule.degree, self._level), 0.0)
+        error = self.factor.rounding * math.sqrt(abs(value) * element_mean)
+        return MeanPower.checked(value, "quadrature", error)
 
 
 def pair_error(weights: Complexes, width: Any, element_mean: float) -> Any:
@@ -91,9 +166,17 @@ def _element_rule(pattern: Pattern) -> Iterator[Rule]:
         yield directions if pattern.rotation is None else directions @ pattern.rotation.T, weights
 
 
+def _element_rule_seconds(pattern: Pattern) -> float:
+    element = pattern.element
+    degree = band_limit(2 * np.pi * pattern.factor.diameter + 2 * element._rate + 5)
+    samples = int(degree * degree * (0.9 if element._form is Form.SMOOTH else 0.45))
+    pieces = -(-samples // PIECE)
+    return 0.5e-3 + 150e-9 * samples + pieces * pattern.seconds(samples // pieces)
+
+
 def _by_element_rule(pattern: Pattern) -> MeanPower:
     value = math.fsum(
-        weights @ np.abs(pattern.factor(directions)) ** 2
+        (weights * np.abs(pattern.factor(directions)) ** 2).sum()
         for directions, weights in _element_rule(pattern)
     )
     error = _transform_error(pattern.factor, value, element_mean(pattern.element))
@@ -105,16 +188,17 @@ def pair_matrix(pattern: Pattern) -> Complexes:
     if isinstance(pattern, ConformalPattern):
         known = conformal_matrix_rule(pattern)
         return known if isinstance(known, np.ndarray) else _matrix_by_rule(pattern, known)
-    if not isinstance(pattern.element, Symmetric):
+    paths = Paths(pattern)
+    positions, kernel = paths.factor.positions, paths.kernel
+    if kernel is None:
         return _matrix_by_rule(pattern, _element_rule(pattern))
-    positions, series, _ = expansion(pattern.local(pattern.factor.positions), pattern.element)
     count = len(positions)
-    check_time(pair_seconds(count**2 / 2, len(series), diameter(positions) / 2), pattern.factor)
+    check_time(paths.seconds("pairs"), pattern.factor)
     matrix = np.zeros((count, count), dtype=complex)
     rows, columns = np.tril_indices(count, -1)
-    matrix[rows, columns] = pair_kernel(positions[rows] - positions[columns], series)
+    matrix[rows, columns] = kernel(positions[rows] - positions[columns])
     matrix += matrix.conj().T
-    np.fill_diagonal(matrix, series[0])
+    np.fill_diagonal(matrix, kernel.at_zero)
     return matrix
 
 
@@ -138,25 +222,23 @@ def _matrix_by_rule(pattern: Pattern, rule: Iterator[Rule]) -> Complexes:
     return matrix
 
 
-def _quadrature_seconds(factor: ArrayFactor, rule: Quadrature) -> float:
-    return 1e-3 + factor.seconds(rule.samples) + 60e-9 * rule.samples + 6e-9 * rule.degree**2
-
-
 def expansion(positions: Floats, element: Symmetric) -> tuple[Floats, Floats, bool]:
     """Positions with z along the element's axis, the series they need, and whether z is level."""
     if element._axis[2] != 1:
         positions = positions @ frame_about(element._axis).T
-    # Pairs at equal height see only the even terms. A turned plane is level but for rounding.
-    depth = np.ptp(positions[:, 2])
-    mirrored = bool(depth == 0 or depth < 8 * _EPSILON * np.abs(positions).max())
-    if mirrored and depth:
+    aperture = Aperture(positions)
+    if aperture.is_level and aperture.depth:
         positions = positions * [1, 1, 0]
-    degree = element._last_degree(mirrored)
+    return positions, _series_for(aperture, element, aperture.is_level), aperture.is_level
+
+
+def _series_for(aperture: Aperture, element: Symmetric, level: bool) -> Floats:
+    """Pairs at equal height see only the even terms."""
+    degree = element._last_degree(level)
     if degree is None:
-        width = diameter(positions)
-        check_width(width, element._widest, element)
-        degree = band_limit(2 * np.pi * width)
-    return positions, _series(element, degree, mirrored), mirrored
+        check_width(aperture.diameter, element._widest, element)
+        degree = band_limit(2 * np.pi * aperture.diameter)
+    return _series(element, degree, level)
 
 
 def _series(element: Symmetric, degree: int, even_only: bool) -> Floats:
@@ -170,6 +252,6 @@ def _series(element: Symmetric, degree: int, even_only: bool) -> Floats:
     return series
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _legendre(element: Symmetric, degree: int) -> Floats:
     return element._legendre(degree)

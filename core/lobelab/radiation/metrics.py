@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from lobelab._compiled import phasors
 from lobelab.geometry import Floats, angles_deg, decibels, local_frame, unit_vectors
 from lobelab.radiation.array_factor import ArrayFactor
-from lobelab.radiation.beamwidth import first_null_widths_deg, half_power_widths_deg
+from lobelab.radiation.beamwidth import widths_deg
 from lobelab.radiation.climb import Chart, climb
+from lobelab.radiation.flat_search import FlatSearch
 from lobelab.radiation.lobes import Lobes, chart_for, is_searchable
 from lobelab.radiation.main_beam import MainBeam, flat_normal, nearest_peak
 from lobelab.radiation.pattern import Pattern, element_mean
@@ -70,15 +72,17 @@ class Survey:
     """The directions and directivities of the lobes, so that a plot need not miss them."""
 
 
-def survey(pattern: Pattern, mean_power: float, steering: tuple[float, float]) -> Survey:
-    chart = chart_for(pattern)
-    if not is_searchable(pattern, chart):
-        return _survey_beam_only(pattern, chart, mean_power, steering)
+def survey(exact: Pattern, mean_power: float, steering: tuple[float, float]) -> Survey:
+    chart = chart_for(exact)
+    flat = FlatSearch.of(exact, chart, mean_power)
+    if not flat and not is_searchable(exact, chart):
+        return _survey_beam_only(exact, chart, mean_power, steering)
 
-    lobes = Lobes(pattern, chart, mean_power)
+    pattern = flat.pattern if flat else exact
+    lobes = Lobes(pattern, chart, mean_power, flat)
     aim = local_frame(*steering)
     peak = _peak(pattern, chart, lobes, aim)
-    level = float(pattern(peak))
+    level = float(exact(peak))
     result = Survey(_rounded_angles(peak, steering[1]))
     _describe_peak(result, pattern, level / mean_power)
 
@@ -120,13 +124,13 @@ def survey(pattern: Pattern, mean_power: float, steering: tuple[float, float]) -
 
 
 def _describe_peak(result: Survey, pattern: Pattern, directivity: float) -> None:
-    widths = half_power_widths_deg(pattern, *result.beam)
+    widths, between_nulls = widths_deg(pattern, *result.beam)
     result.figures |= {
         "peak_dbi": float(decibels(directivity)),
         "peak_theta_deg": result.beam[0],
         "peak_phi_deg": result.beam[1],
         "beamwidths_deg": widths,
-        "first_null_widths_deg": first_null_widths_deg(pattern, *result.beam),
+        "first_null_widths_deg": between_nulls,
     }
     if widths == (None, None):
         result.notes.append("There is no beamwidth: the pattern never falls 3 dB in either cut.")
@@ -141,14 +145,13 @@ def _rounded_angles(direction: Floats, polar_phi: float) -> tuple[float, float]:
 
 
 def _peak(pattern: Pattern, chart: Chart, lobes: Lobes, aim: Floats) -> Floats:
+    above_aim = lobes.climb(np.arange(min(32, len(lobes.points))), aim[2:])
     _, highest = next(lobes.descending())
     # Of many equal lobes not all were climbed, so make sure of those nearest to the aim.
     rivals = lobes.contenders(highest)
     lobes.climb(rivals[np.argsort(-lobes.points[rivals] @ aim[2], kind="stable")[:32]])
     seeds = np.array([aim[2], *chart.axes[:1], *-chart.axes[:1]])
-    points = np.vstack(
-        [seeds, climb(lobes.level, chart, seeds[:1])[0], lobes.points[lobes.climbed]]
-    )
+    points = np.vstack([seeds, above_aim, lobes.points[lobes.climbed]])
     levels = lobes.level(points)
     return nearest_peak(pattern, chart, points[levels >= _EQUAL * levels.max()], aim)
 
@@ -160,6 +163,8 @@ def _horizon_maxima(pattern: Pattern, chart: Chart, floor: float) -> tuple[Float
     power = pattern(points)
     tops = np.flatnonzero(power >= np.maximum(np.roll(power, 1), np.roll(power, -1)))
     tops = tops[power[tops] > floor]
+    if not len(tops):
+        return np.empty((0, 3)), np.empty(0)
     alpha = alpha[tops[np.argsort(-power[tops])[:64]]]
     offsets = np.linspace(-1, 1, 17) * chart.alpha_step
     for _ in range(5):
@@ -181,8 +186,8 @@ def _highest_behind(pattern: Pattern, lobes: Lobes, normal: Floats, rim: Floats)
 def _is_grating_lobe(pattern: Pattern, chart: Chart, peak: Floats, lobe: Floats) -> bool:
     """Whether near `lobe` the elements come back into the phases that they have at `peak`."""
     factor = pattern.factor
-    phased = np.abs(factor.weights) * np.exp(-2j * np.pi * (factor.positions @ peak))
-    repeat = ArrayFactor(factor.positions, phased / factor.coherent_sum)
+    phased = np.abs(factor.weights) * phasors(factor.positions @ -peak)
+    repeat = ArrayFactor(factor.aperture, phased * (1 / factor.coherent_sum))
 
     def coherence(points: Floats) -> Floats:
         return np.abs(repeat(points.reshape(-1, 3))).reshape(points.shape[:-1]) ** 2
@@ -219,7 +224,7 @@ def _survey_beam_only(
         )
         if abs(factor(top[None])[0]) ** 2 > factor.coherent_sum**2 / 2 and level > 0:
             result.beam = _rounded_angles(top, steering[1])
-            result.figures["beamwidths_deg"] = half_power_widths_deg(pattern, *result.beam)
+            result.figures["beamwidths_deg"] = widths_deg(pattern, *result.beam, nulls=False)[0]
             result.notes.append("The beamwidths are those of the beam in the steering direction.")
         else:
             result.notes.append("There is no beam in the steering direction to give a width.")

@@ -6,23 +6,75 @@ They work on blocks of pairs, one degree at a time, so that the inner loops vect
 """
 
 import math
+from collections.abc import Hashable
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
 from lobelab._compiled import inline, kernel, sin_cos_turns
 from lobelab._threads import slices, split
-from lobelab.elements.harmonics import compiled_band_limit
-from lobelab.geometry import Complexes, Floats
+from lobelab.elements.harmonics import band_limit, compiled_band_limit
+from lobelab.geometry import Complexes, Floats, diameter
+from lobelab.radiation.aperture import Aperture, centered
 
 _K = 2 * np.pi
 _BLOCK = 256
 # Coincident elements are taken to be this far apart, in wavelengths, where B is B(0) to rounding.
-_TOUCHING = 1e-18
+TOUCHING = 1e-18
 
 # The rows of a block.
 _X, _MU, _REAL, _IMAG, _WEIGHT_REAL, _WEIGHT_IMAG, _SCRATCH = range(7)
 _ROWS = _SCRATCH + 8
+
+
+class PairKernel(Protocol):
+    """B of one element, for one array."""
+
+    @property
+    def key(self) -> Hashable:
+        """Stands for the kernel in a cache."""
+
+    @property
+    def at_zero(self) -> float:
+        """The sphere's mean of the element's power."""
+
+    def __call__(self, lags: Floats) -> Complexes:
+        """B at each of the (K, 3) `lags`."""
+
+    def pair_sum(self, positions: Floats, weights: Complexes) -> float: ...
+
+    def seconds(self, pairs: float, mean_distance: float) -> float:
+        """A rough time on one core."""
+
+    def holds_for(self, positions: Floats, frame: Floats) -> bool:
+        """Whether it also serves the array at `positions @ frame`."""
+
+
+class SeriesKernel:
+    """B from a Legendre `series`, which may be cut short, and lacks its odd terms if `level`."""
+
+    def __init__(self, series: Floats, *, level: bool, is_whole: bool) -> None:
+        self.series, self._level, self._is_whole = series, level, is_whole
+        self.key, self.at_zero = series.tobytes(), float(series[0])
+
+    def __call__(self, lags: Floats) -> Complexes:
+        return pair_kernel(lags, self.series)
+
+    def pair_sum(self, positions: Floats, weights: Complexes) -> float:
+        return pair_sum(positions, weights, self.series)
+
+    def seconds(self, pairs: float, mean_distance: float) -> float:
+        return pair_seconds(pairs, len(self.series), mean_distance)
+
+    def holds_for(self, positions: Floats, frame: Floats) -> bool:
+        if self._level and not is_level(positions, frame):
+            return False
+        return self._is_whole or band_limit(_K * diameter(positions)) <= len(self.series) + 2
+
+
+def is_level(positions: Floats, frame: Floats) -> bool:
+    return Aperture(centered(positions) @ frame).is_level
 
 
 def pair_sum(positions: Floats, weights: Complexes, series: Floats) -> float:
@@ -36,7 +88,7 @@ def pair_sum(positions: Floats, weights: Complexes, series: Floats) -> float:
             return series[0] * _isotropic_rows(x, y, z, real, imag, *part)
         return _series_rows(x, y, z, real, imag, signed, *part)
 
-    cross = math.fsum(split(rows, _equal_triangles(len(x), len(series))))
+    cross = math.fsum(split(rows, equal_triangles(len(x), len(series))))
     return float(series[0] * (real * real + imag * imag).sum() + 2 * cross)
 
 
@@ -55,16 +107,18 @@ def pair_kernel(lags: Floats, series: Floats) -> Complexes:
 def pair_seconds(pairs: float, terms: int, mean_distance: float) -> float:
     """A rough time on one core, to choose between methods."""
     if terms == 1:
-        return pairs * 0.7e-9
-    reach = _K * mean_distance
-    return pairs * (1.5 + (0.15 * terms if reach > terms else 0.6 * (reach + 20))) * 1e-9
+        return pairs * 1e-9
+    reach = _K * mean_distance + 1e-9
+    close = min(1.0, (terms / reach) ** 2)
+    far_ns, close_ns = 1.5 + 0.27 * terms, 20 + 0.25 * min(reach, terms)
+    return pairs * ((1 - close) * far_ns + close * close_ns) * 1e-9
 
 
 def signed_series(series: Floats) -> Floats:
     return np.where(np.arange(len(series)) % 4 < 2, series, -series)
 
 
-def _equal_triangles(count: int, terms: int) -> list[tuple[int, int]]:
+def equal_triangles(count: int, terms: int) -> list[tuple[int, int]]:
     """Ranges of rows with equal numbers of pairs. They do not depend on the number of threads."""
     work = count * count / 2 * terms
     parts = 1 if work < 100_000 else min(count, 2 * math.ceil(math.sqrt(work / 2e6) + work / 4e8))
@@ -81,7 +135,7 @@ def _isotropic_rows(
         row_real = row_imag = 0.0
         for n in range(m):
             squared = (x[m] - x[n]) ** 2 + (y[m] - y[n]) ** 2 + (z[m] - z[n]) ** 2
-            distance = np.sqrt(squared + _TOUCHING**2)
+            distance = np.sqrt(squared + TOUCHING**2)
             value = sin_cos_turns(distance)[0] / distance
             row_real += real[n] * value
             row_imag += imag[n] * value
@@ -104,7 +158,7 @@ def isotropic_pair_sums(columns: Floats, weights: Complexes) -> Floats:
 
 @inline
 def _place(block: Floats, i: int, dx: float, dy: float, dz: float) -> None:
-    distance = np.sqrt(dx * dx + dy * dy + dz * dz + _TOUCHING**2)
+    distance = np.sqrt(dx * dx + dy * dy + dz * dz + TOUCHING**2)
     block[_X, i] = distance
     block[_MU, i] = dz / distance
 

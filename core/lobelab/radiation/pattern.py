@@ -8,6 +8,7 @@ from lobelab._threads import slices
 from lobelab.elements import Element, Sampled
 from lobelab.elements.base import Symmetric
 from lobelab.geometry import Complexes, Floats
+from lobelab.radiation.aperture import Aperture
 from lobelab.radiation.array_factor import EXACT, ArrayFactor
 
 _CHUNK = 2_000_000
@@ -19,11 +20,6 @@ def element_mean(element: Element) -> float:
     if isinstance(element, Symmetric):
         return float(element._legendre(0)[0])
     return float(sum(weights.sum() for _, weights in element._rule(0)))
-
-
-def centered(positions: Floats) -> Floats:
-    columns = np.ascontiguousarray(positions.T)
-    return positions - (columns.min(axis=1) + columns.max(axis=1)) / 2
 
 
 class Pattern:
@@ -45,7 +41,8 @@ class Pattern:
             positions, weights = positions[weights != 0], weights[weights != 0]
         # A power of two scales without rounding.
         self.scale = float(2.0 ** np.floor(np.log2(np.abs(weights).max())))
-        self.factor = ArrayFactor(centered(positions), weights / self.scale)
+        self.factor = ArrayFactor(Aperture.around_middle(positions), weights * (1 / self.scale))
+        self.given_positions = positions
         self.middle = positions[0] - self.factor.positions[0]
         self.element, self.rotation = element, rotation
         # The share by which the level must dip to part two lobes. Samples carry a solver's noise.

@@ -9,12 +9,17 @@ import numpy as np
 from numpy.polynomial.legendre import legval
 from scipy.fft import dct
 
+from lobelab._cached import Kept
+from lobelab._compiled import sin_pi
 from lobelab._threads import slices
 from lobelab.elements.harmonics import band_limit, polar_nodes, polar_weights
-from lobelab.geometry import Floats, diameter
+from lobelab.geometry import Floats, read_only
 from lobelab.radiation.array_factor import ArrayFactor
 
 _CHUNK = 2_000_000
+
+_RINGS: Kept[Floats] = Kept(entries=8, megabytes=50)
+_WEIGHTS: Kept[Floats] = Kept(entries=16, megabytes=10)
 
 
 class Quadrature:
@@ -26,7 +31,7 @@ class Quadrature:
     def __init__(self, factor: ArrayFactor, *, mirrored: bool, margin: int = 0) -> None:
         self._factor = factor
         self._margin = margin
-        self._across = 2 * np.pi * diameter(factor.positions[:, :2])
+        self._across = 2 * np.pi * factor.aperture.across
         self.degree = (band_limit(2 * np.pi * factor.diameter) + margin) | 1
         # |AF|² of an array in the xy plane is the same on both sides.
         self._rings = (self.degree + 1) // (2 if mirrored else 1)
@@ -47,22 +52,32 @@ class Quadrature:
         )
         if self._rings < count:
             means = np.concatenate([means, means[::-1]])
-        return float(means @ _product_weights(series[:count], count))
+        key = series[:count].tobytes(), count
+        weights = _WEIGHTS.get(key, lambda: _product_weights(series[:count], count), 16 * count)
+        return float((means * weights).sum())
+
+    def seconds(self, terms: int) -> float:
+        """A rough time on one core, for a series of that many `terms`."""
+        own = 0.5e-3 + 60e-9 * self.samples + terms * (4e-6 + 4e-9 * (self.degree + terms))
+        return own + self._factor.seconds(self.samples)
 
     def _ring_size(self, sine: float) -> int:
         return band_limit(self._across * sine) + self._margin + 1 if self._across else 1
 
     def _ring_means(self, angles: Floats, tolerance: float) -> Floats:
-        sines = np.sin(angles)
-        sizes = np.array([self._ring_size(sine) for sine in sines.tolist()])
-        starts = np.cumsum(sizes) - sizes
-        ring = np.repeat(np.arange(len(angles)), sizes)
-        phi = 2 * np.pi * (np.arange(len(ring)) - starts[ring]) / sizes[ring]
-        directions = np.column_stack(
-            [sines[ring] * np.cos(phi), sines[ring] * np.sin(phi), np.cos(angles)[ring]]
-        )
+        sizes = np.array([self._ring_size(sine) for sine in np.sin(angles).tolist()])
+        key = angles.tobytes(), sizes.tobytes()
+        directions = _RINGS.get(key, lambda: _rings(angles, sizes), 24 * int(sizes.sum()))
         values = self._factor(directions, tolerance)
-        return np.add.reduceat(values.real**2 + values.imag**2, starts) / sizes
+        return np.add.reduceat(values.real**2 + values.imag**2, np.cumsum(sizes) - sizes) / sizes
+
+
+def _rings(angles: Floats, sizes: np.ndarray) -> Floats:
+    """Evenly spaced directions around each polar angle."""
+    places = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    halves, sines = places / np.repeat(sizes / 2, sizes), np.repeat(np.sin(angles), sizes)
+    parts = sines * sin_pi(halves + 0.5), sines * sin_pi(halves), np.repeat(np.cos(angles), sizes)
+    return read_only(np.column_stack(parts))
 
 
 def _product_weights(series: Floats, count: int) -> Floats:
@@ -70,4 +85,4 @@ def _product_weights(series: Floats, count: int) -> Floats:
     finer = count + len(series)
     weighted = legval(np.cos(polar_nodes(finer)), series) * polar_weights(finer)
     moments = dct(weighted, type=2)[:count] / 2  # the means of P·cos nθ
-    return dct(moments, type=3) / count
+    return read_only(dct(moments, type=3) / count)

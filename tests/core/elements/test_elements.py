@@ -174,7 +174,7 @@ def test_gaussian_beam_has_its_width():
         (lambda: elements.Sampled(THETA, PHI[:60], np.ones((61, 60))), "once around"),
         (lambda: elements.Sampled(THETA, PHI, np.ones((120, 61))), "θ by φ"),
         (lambda: elements.Sampled(THETA, PHI, np.zeros((61, 120))), "zero everywhere"),
-        (lambda: Array([[0, 0, 0], [1e4, 0, 0]], element=elements.Patch()).method, "2,000"),
+        (lambda: Array([[0, 0, 0], [1e4, 0, 1]], element=elements.Patch()).method, "2,000"),
     ],
 )
 def test_impossible_elements_say_why(make, cause):

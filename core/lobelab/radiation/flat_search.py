@@ -1,0 +1,114 @@
+"""Sampling the lobes of a flat array on a grid in its own plane, where they are evenly spaced.
+
+That takes a fifth of the samples that the sphere would. The grid grows coarse in angle toward the
+horizon, so a band of rings covers that part.
+"""
+
+import copy
+import math
+
+import numpy as np
+
+from lobelab._threads import slices, split
+from lobelab.elements.base import Form
+from lobelab.geometry import Floats
+from lobelab.radiation.climb import Chart
+from lobelab.radiation.conformal import ConformalPattern
+from lobelab.radiation.factor_table import FactorTable
+from lobelab.radiation.pattern import Pattern
+
+_MOST_ENTRIES = 17_000_000  # 270 MB
+_FEWEST_SAMPLES = 30_000  # A sphere of fewer is sampled as quickly without a table.
+_MOST_LOBES = 100_000  # on each side
+_PART = 100_000
+
+Maxima = tuple[Floats, Floats]
+"""Directions and their levels."""
+
+
+class FlatSearch:
+    def __init__(self, pattern: Pattern, chart: Chart) -> None:
+        self._table = table = FactorTable(pattern.factor)
+        self.pattern = copy.copy(pattern)
+        """The same power, from the table."""
+        self.pattern.factor = table
+        self._entries = math.prod((2 * table.reach + 1).tolist())
+        # A small array can afford more samples for the squeezed lobes beside a tapered beam.
+        self._finer = 3 if self._entries < 100_000 else 2
+        self._steps = table.steps / self._finer
+        self._around = 2 * round(np.pi / chart.alpha_step)
+        # The band reaches in to where the grid has room, and resolves the element's lobes too.
+        element_step = 1 / max(4 * pattern.element._size, 20)
+        height = max(math.sqrt(6 * self._steps.max()), self._steps.max() / element_step)
+        self._rise = min(self._steps.min() / height, element_step)
+        self._rings = math.ceil(height / self._rise) + 1
+
+    @classmethod
+    def of(cls, pattern: Pattern, chart: Chart, mean_power: float) -> "FlatSearch | None":
+        """None unless the array is flat, and this way is both quicker and precise enough."""
+        if isinstance(pattern, ConformalPattern) or chart.samples < _FEWEST_SAMPLES:
+            return None
+        if pattern.factor.aperture.dimensions != 2:
+            return None
+        search = cls(pattern, chart)
+        in_band = search._rings * search._around
+        is_quick = search._entries * search._finer**2 / 4 + 2 * in_band < chart.samples
+        is_small = search._entries <= _MOST_ENTRIES and in_band <= 2_000_000
+        is_precise = search._table.error <= pattern.tolerance(mean_power, 1e-7)
+        fits = search._rings * search._rise < 1
+        return search if is_quick and is_small and is_precise and fits else None
+
+    def maxima(self, floor: float) -> Maxima:
+        normal, element = self._table.frame[2], self.pattern.element
+        facing = float(normal @ self.pattern.axis)
+        one_sided = element._form in (Form.FRONT, Form.FRONT_FRACTIONAL) and abs(facing) == 1
+        sides = [facing] if one_sided else [1.0, -1.0]
+        found = [self._in_band(sides, floor)]
+        count = (2 * self._table.reach + 1) * self._finer
+        parts = split(
+            lambda rows: self._on_grid(slice(rows.start, rows.stop + 2), sides, floor),
+            slices(count[0] - 2, max(16, _PART // count[1])),
+        )
+        for side in zip(*parts, strict=True):
+            points, levels = map(np.concatenate, zip(*side, strict=True))
+            highest = np.argsort(-levels, kind="stable")[:_MOST_LOBES]
+            found.append((points[highest], levels[highest]))
+        points, levels = map(np.concatenate, zip(*found, strict=True))
+        return points, levels
+
+    def _on_grid(self, rows: slice, sides: list[float], floor: float) -> list[Maxima]:
+        squared = self._table.squared(rows, self._finer)
+        start = self._table.reach * self._finer
+        u = (np.arange(rows.start, rows.stop)[:, None] - start[0]) * self._steps[0]
+        v = (np.arange(squared.shape[1]) - start[1]) * self._steps[1]
+        heights = np.sqrt(np.maximum((1 - u * u) - v * v, 0))
+        found = []
+        for side in sides:
+            columns = np.array(np.broadcast_arrays(u, v, side * heights)).reshape(3, -1)
+            directions = (self._table.frame.T @ columns).T
+            power = self.pattern.element._power(self.pattern.local(directions))
+            power = power.reshape(squared.shape) * squared
+            power[heights == 0] = np.nan  # This leaves its neighbors to the band.
+            row, column = local_maxima(power, floor)
+            found.append((directions[row * len(v) + column], power[row, column]))
+        return found
+
+    def _in_band(self, sides: list[float], floor: float) -> Maxima:
+        lowest = -self._rings if len(sides) == 2 else -1
+        elevations = (np.arange(lowest, self._rings) + 0.5) * (self._rise * sides[0])
+        around = np.arange(self._around, dtype=float) * (2 * np.pi / self._around)
+        chart = Chart(self._table.frame[[2, 0, 1]], 0.0, 0.0)
+        directions = chart.directions(np.pi / 2 - elevations[:, None], around)
+        power = self.pattern(directions)
+        row, column = local_maxima(power, floor)
+        return directions[row, column], power[row, column]
+
+
+def local_maxima(power: Floats, floor: float) -> tuple[np.ndarray, np.ndarray]:
+    """The samples that no neighbor passes. Columns wrap around; the outer rows do not count."""
+    highest = np.maximum(np.maximum(power[:-2], power[2:]), power[1:-1])
+    highest = np.maximum(highest, np.maximum(np.roll(highest, 1, 1), np.roll(highest, -1, 1)))
+    inner = power[1:-1]
+    places = np.flatnonzero((inner * (1 + 1e-9) >= highest) & (inner > floor))
+    row, column = np.divmod(places, power.shape[1])
+    return row + 1, column
