@@ -3,7 +3,7 @@ from importlib import import_module
 
 from benchmarks.timing import report
 
-MODULES = ("directivity", "sweeps", "monte_carlo", "optimizer", "rooms")
+MODULES = ("directivity", "scale", "paths", "reuse", "peers", "sweeps", "monte_carlo", "cluster", "optimizer", "rooms", "browser")
 
 if __name__ == "__main__":
     modules = (import_module(f"benchmarks.{name}") for name in sys.argv[1:] or MODULES)

@@ -5,6 +5,14 @@ import shutil
 import subprocess
 import sys
 
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--disable-sync",
+    "--enable-unsafe-swiftshader",
+]
+
 
 def chromium():
     """The browser named by CHROMIUM or found on the PATH; None leaves it to Playwright."""

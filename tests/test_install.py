@@ -50,7 +50,7 @@ def test_help_loads_neither_the_engine_nor_the_dashboard():
 def test_the_engine_loads_no_plotting_library():
     names = [module.name for module in pkgutil.walk_packages(lobelab.__path__, "lobelab.")]
     loaded = python("-c", f"import sys, {', '.join(names)}; print(*sys.modules)").split()
-    assert not {"panel", "bokeh", "plotly", "holoviews"} & set(loaded)
+    assert not {"panel", "bokeh", "plotly"} & set(loaded)
 
 
 def test_examples_in_docstrings_and_the_manual_run():

@@ -36,9 +36,7 @@ class Workbench:
 
     def choose(self, **titles):
         for name, title in titles.items():
-            self.control(name).get_by_role("combobox").click()
-            self.page.get_by_role("menuitem", name=title, exact=True).click()
-            expect(self.page.get_by_role("listbox")).to_have_count(0)
+            self.control(name).get_by_role("combobox").select_option(label=title)
 
     def toggle(self, name):
         self.control(name).locator("input").click()

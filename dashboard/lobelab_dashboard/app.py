@@ -9,6 +9,7 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.util import edit_readonly
 
 from lobelab import Array
 from lobelab.formats import LayoutTable
@@ -22,6 +23,7 @@ from lobelab_dashboard.pages.array.page import ArrayPage
 from lobelab_dashboard.pages.optimizer.page import OptimizerPage
 from lobelab_dashboard.pages.random.page import RandomPage
 from lobelab_dashboard.pages.room.page import RoomPage
+from lobelab_dashboard.panes.field import HelpLine
 from lobelab_dashboard.plots.style import ACCENT
 from lobelab_dashboard.sharing import Sharing
 
@@ -103,13 +105,16 @@ class Workbench:
             title="lobelab",
             site_url="",
             header=[pn.Row(self._tabs, self._sharing.view, self._slots["header"], margin=0)],
-            sidebar=[self._slots["sidebar"]],
+            sidebar=[self._slots["sidebar"], HelpLine(height=36, **WIDE | {"margin": (2, 14)})],
             main=[self._slots["main"]],
             sidebar_width=310,
             theme_config=_THEME,
             busy_indicator=None,
             sx=_FRAME,
         )
+        # As it comes, the page mirrors a flag that all sessions share, at 30 ms for each change.
+        with edit_readonly(self.shell):
+            self.shell.busy = False
         self.shell.param.watch(self._follow_theme, "dark_theme")
         self._page("array")  # It computes once the browser has told its link.
 

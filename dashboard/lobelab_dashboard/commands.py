@@ -1,9 +1,10 @@
 """The `lobelab` command: the engine's commands, and those that start the dashboard."""
 
+import gc
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,6 +19,16 @@ LOOPBACK = "127.0.0.1"
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
+def _server() -> Any:
+    """Imports leave no garbage, and searching them for it would take a fifth of the start."""
+    gc.disable()
+    from lobelab_dashboard import server
+
+    gc.freeze()
+    gc.enable()
+    return server
+
+
 @app.callback(invoke_without_command=True)
 def _start(
     context: typer.Context,
@@ -30,10 +41,8 @@ def _start(
         print(f"lobelab {installed('lobelab')}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        from lobelab_dashboard.server import run
-
         with plain_errors():
-            run(LOOPBACK, DEFAULT_PORT, for_desktop=True)
+            _server().run(LOOPBACK, DEFAULT_PORT, for_desktop=True)
 
 
 add_commands(app)
@@ -50,9 +59,7 @@ def serve(
     from lobelab_dashboard.jobs import heavy_jobs_on
 
     with plain_errors(), cluster_at(scheduler) as cluster, heavy_jobs_on(cluster):
-        from lobelab_dashboard.server import run
-
-        run(address, port, prefix)
+        _server().run(address, port, prefix)
 
 
 @app.command()

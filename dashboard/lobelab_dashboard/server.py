@@ -15,6 +15,7 @@ from tornado.websocket import WebSocketClosedError
 from lobelab import Array, PrecisionWarning, elements, layouts
 from lobelab.cli.console import tell
 from lobelab.errors import InputError
+from lobelab.study.array_design import ArrayDesign
 from lobelab_dashboard.app import create_app
 
 _EVERY_ADDRESS = ("0.0.0.0", "::", "")
@@ -101,6 +102,8 @@ def _origins(address: str, port: int) -> list[str]:
 
 
 def _compile_kernels() -> None:
-    """Load or compile the kernels while the browser starts."""
-    for element in (elements.Cosine(1), elements.Isotropic(), elements.Dipole()):
+    """Load or compile the kernels while the browser starts, the first page's first."""
+    design = ArrayDesign()
+    design.build()[0].metrics(design.observed)
+    for element in (elements.Isotropic(), elements.Dipole()):
         Array(layouts.rectangle(2, 2), element=element).directivity_dbi(0, 0)

@@ -10,13 +10,6 @@ import programs
 from workbench import Workbench
 
 expect.set_options(timeout=60_000)
-FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-quic",
-    "--disable-sync",
-    "--enable-unsafe-swiftshader",
-]
 
 
 @contextmanager
@@ -45,7 +38,7 @@ def address(tmp_path_factory):
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=programs.chromium(), args=FLAGS)
+        yield playwright.chromium.launch(executable_path=programs.chromium(), args=programs.FLAGS)
 
 
 @pytest.fixture

@@ -42,12 +42,12 @@ class Form:
         self.absolve()
         edited = self._controls.get(self._last_edit) if self._last_edit else None
         control = edited if edited and edited in self._visible else self._visible[0]
-        control.message.say(message)
+        control.say(message)
         self._blamed = control, message
 
     def absolve(self) -> None:
         if self._blamed:
-            self._blamed[0].message.say("")
+            self._blamed[0].say("")
             self._blamed = None
 
     def _changed(self, *events: Any) -> None:

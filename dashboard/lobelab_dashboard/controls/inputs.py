@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
 import param
 
+from lobelab._checks import number, one_of
 from lobelab.errors import InputError
 from lobelab.geometry import wavelengths_per_unit
 from lobelab.study.settings import (
@@ -19,128 +18,92 @@ from lobelab.study.settings import (
     Quantity,
     Settings,
 )
-from lobelab_dashboard.controls.widgets import (
-    WIDE,
-    Message,
-    segments,
-    select,
-    switch,
-    toggles,
-)
-from lobelab_dashboard.panes.text_box import TextBox
+from lobelab_dashboard.controls.widgets import WIDE, segments, toggles
+from lobelab_dashboard.panes.field import Field
 
 
 class Control:
-    """The widgets of one setting, with room under them for the cause of an error."""
+    """The field of one setting. What cannot be parsed stays there, and changes nothing."""
+
+    kind: Any = "text"
 
     def __init__(self, group: Settings, name: str) -> None:
         self.group, self.name = group, name
         self.setting = group.declared()[name]
-        self.message = Message(margin=(3, 0, 0, 2))
-        self._showing, self.spacing = False, 6
-        self.view = pn.Column(
-            self._widgets(),
-            self.message,
-            css_classes=[f"control-{name}"],
-            **WIDE | {"margin": (self.spacing, 0)},
-        )
+        self._is_mistyped = False
+        look: dict[str, Any] = WIDE | {"margin": (0 if self.kind == "switch" else 6, 0)}
+        self.view = Field(self.kind, self._entered, css_classes=[f"control-{name}"], **look)
         group.param.watch(self.refresh, name)
         self.refresh()
 
+    def say(self, error: str) -> None:
+        self.view.show(error=error)
+
     def refresh(self, *_: Any) -> None:
-        self._showing = True
+        label = f"{self.setting.label} ({self._unit})" if self._unit else self.setting.label
+        shown = self._shown(getattr(self.group, self.name))
+        if self._is_mistyped:
+            self._is_mistyped, shown["error"] = False, ""
+        self.view.show(label=label, help=self.setting.doc, **shown)
+
+    def _entered(self, entry: Any) -> None:
         try:
-            self._show(getattr(self.group, self.name))
-        finally:
-            self._showing = False
-
-    def _set(self, value: Any) -> None:
-        if not self._showing:
-            setattr(self.group, self.name, value)
-
-    def _widgets(self) -> Any:
-        if isinstance(self.setting, param.Boolean | Extra):
-            self.widget = switch(self.setting.label, **WIDE)
-            self.spacing = 0
-        else:
-            self.widget = select(self.setting.label, dict(self.setting.names), **WIDE)
-        self.widget.param.watch(lambda event: self._set(event.new), "value")
-        return self.widget
-
-    def _show(self, value: Any) -> None:
-        self.widget.value = value
-
-
-class TextControl(Control):
-    """A box to type in. What cannot be parsed stays there, with the cause, and changes nothing."""
-
-    def _widgets(self) -> Any:
-        return self._box(**WIDE)
-
-    def _box(self, **size: Any) -> Any:
-        self.box = TextBox(self._typed, help=self.setting.doc, **size)
-        return self.box
-
-    def _typed(self, text: str) -> None:
-        try:
-            value = self.setting.parse(text, getattr(self.group, self.name))
+            value = self._parsed(entry)
         except InputError as error:
-            self.message.say(str(error))
-            self.box.invalid = True
+            self._is_mistyped = True
+            self.view.show(error=str(error))
         else:
-            self._set(value)
+            setattr(self.group, self.name, value)
             self.refresh()
 
-    def _show(self, value: Any) -> None:
-        text = self.setting.format(value)
-        if self.box.invalid:
-            self.message.say("")
-        label = f"{self.setting.label} ({self._unit})" if self._unit else self.setting.label
-        self.box.param.update(text=text, invalid=False, label=label)
+    def _parsed(self, entry: Any) -> Any:
+        return self.setting.parse(str(entry), getattr(self.group, self.name))
+
+    def _shown(self, value: Any) -> dict[str, Any]:
+        return {"value": self.setting.format(value)}
 
     @property
     def _unit(self) -> str:
         return getattr(self.setting, "unit", "")
 
 
-class NumberControl(TextControl):
+class SwitchControl(Control):
+    kind = "switch"
+
+    def _parsed(self, entry: Any) -> bool:
+        return bool(entry)
+
+    def _shown(self, value: bool) -> dict[str, Any]:
+        return {"value": value}
+
+
+class ChoiceControl(Control):
+    kind = "choice"
+
+    def _parsed(self, entry: Any) -> Any:
+        return self.setting.names[one_of(self.setting.label, entry, list(self.setting.names))]
+
+    def _shown(self, value: Any) -> dict[str, Any]:
+        return super()._shown(value) | {"options": list(self.setting.names)}
+
+
+class NumberControl(Control):
     """A box and a slider. A typed value may lie past the slider's ends."""
 
-    def _widgets(self) -> Any:
-        self.slider = pmui.FloatSlider(
-            label=self.setting.label,
-            show_value=False,
-            size="small",
-            tooltips=False,
-            align="center",
-            sx={"& .MuiFormLabel-root": {"display": "none"}},
-            **WIDE | {"margin": (0, 0, 0, 10)},
-        )
-        self._dragging = False
-        self.slider.param.watch(self._dragged, "value")
-        return pn.Row(self._box(width=134, margin=0), self.slider, **WIDE)
+    kind = "number"
 
-    def _dragged(self, event: Any) -> None:
-        if self._showing:
-            return
+    def _parsed(self, entry: Any) -> float:
+        if isinstance(entry, str):
+            return super()._parsed(entry)
         low, high = self.setting.bounds
-        self._dragging = True
-        try:
-            self._set(min(max(self._from_slider(event.new), low), high))
-        finally:
-            self._dragging = False
+        return min(max(self._from_slider(number(self.setting.label, entry)), low), high)
 
-    def _show(self, value: float) -> None:
-        super()._show(value)
-        if not self._dragging:  # An echo would pull the handle back from under the pointer.
-            start, end, step = self._range
-            position = self._to_slider(value)
-            self.slider.param.update(
-                start=min(start, math.floor(position / step) * step),
-                end=max(end, position),
-                step=step,
-                value=position,
-            )
+    def _shown(self, value: float) -> dict[str, Any]:
+        start, end, step = self._range
+        position = self._to_slider(value)
+        start = min(start, math.floor(position / step) * step)
+        ends = (float(f"{each:.12g}") for each in (start, max(end, position), step, position))
+        return super()._shown(value) | {"range": list(ends)}
 
     @property
     def _range(self) -> tuple[float, float, float]:
@@ -188,8 +151,10 @@ def control_for(group: Settings, name: str, root: Settings) -> Control:
     if isinstance(setting, Frequency):
         return FrequencyControl(group, name)
     if isinstance(setting, Directions):
-        return TextControl(group, name)
-    return (NumberControl if isinstance(setting, Quantity) else Control)(group, name)
+        return Control(group, name)
+    if isinstance(setting, param.Boolean | Extra):
+        return SwitchControl(group, name)
+    return (NumberControl if isinstance(setting, Quantity) else ChoiceControl)(group, name)
 
 
 def segments_for(group: Settings, name: str) -> Any:

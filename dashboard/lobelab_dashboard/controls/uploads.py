@@ -22,8 +22,9 @@ from lobelab.geometry import format_frequency
 from lobelab.study.array_design import ArrayDesign
 from lobelab.study.readouts import direction, fixed
 from lobelab.study.settings import Settings
-from lobelab_dashboard.controls.widgets import WIDE, Message, button, select
+from lobelab_dashboard.controls.widgets import WIDE, Message, button
 from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.panes.field import Field
 from lobelab_dashboard.panes.layout_preview import LayoutPreviewPane
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.plots import plotly_figures, samples
@@ -34,6 +35,7 @@ _PATTERN_FORMATS = (
     "file, or a table of θ, φ and gain."
 )
 _MOST_COLUMNS = 60
+_SYMMETRIES = {"None declared": None} | {label: key for key, label in SYMMETRIES.items()}
 
 
 class _Upload:
@@ -161,10 +163,11 @@ class PatternUpload(_Upload):
     """With a preview of the element alone."""
 
     def __init__(self, design: Settings, look: Settings, schedule: Schedule) -> None:
-        options = {"None declared": ""} | {label: key for key, label in SYMMETRIES.items()}
-        self._symmetry = select(
-            "Symmetry",
-            options,
+        about = {"label": "Symmetry", "help": "Completes a file that holds part of the sphere."}
+        self._symmetry = Field(
+            "choice",
+            self._read,
+            about | {"options": list(_SYMMETRIES)},
             css_classes=["control-symmetry"],
             **WIDE | {"margin": (10, 0, 0, 0)},
         )
@@ -176,7 +179,6 @@ class PatternUpload(_Upload):
         self._drawn: object = None
         self.view.visible = self._symmetry.visible = self._plot.visible = False
         self._notes.say(_PATTERN_FORMATS)
-        self._symmetry.param.watch(self._read, "value")
         design.on_change(self._follow)
         look.param.watch(self._follow, "dark")
 
@@ -185,14 +187,15 @@ class PatternUpload(_Upload):
         self._preview_lane.close()
 
     def _received(self) -> None:
-        file, self._file = self._file, None
-        self._symmetry.param.update(value="", visible=False)
-        self._file = file
+        self._symmetry.show(value=next(iter(_SYMMETRIES)))
+        self._symmetry.visible = False
         self._read()
 
     def _read(self, *_: Any) -> None:
         if self._file:
-            self._lane.submit(partial(self._job, *self._file, self._symmetry.value or None))
+            self._lane.submit(
+                partial(self._job, *self._file, _SYMMETRIES.get(self._symmetry.value))
+            )
 
     def _job(self, data: bytes, name: str, symmetry: str | None) -> Iterator[Update]:
         yield partial(self._accept, read_pattern_file(data, name, symmetry=symmetry))

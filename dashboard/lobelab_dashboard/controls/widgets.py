@@ -12,10 +12,6 @@ from lobelab_dashboard.panes.plot_heading import PlotHeading
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 FILL: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
 DIVIDER = "1px solid var(--mui-palette-divider)"
-_FIELD = {
-    "& .MuiInputBase-input": {"fontSize": 14, "py": "6px"},
-    "& .MuiSelect-select": {"fontSize": 14, "py": "6px"},
-}
 _SEGMENT = {"textTransform": "none", "whiteSpace": "nowrap", "py": 0, "px": 1, "fontSize": 12}
 _MENU_STYLE = (
     ".MuiPaper-root { background: #16294a !important; } li { font-size: 14px !important; }"
@@ -35,15 +31,6 @@ class Message(pn.pane.HTML):
     def say(self, text: str) -> None:
         escaped = html.escape(text).replace("\n", "<br>")
         self.param.update(object=f'<div role="{self._role}">{escaped}</div>', visible=bool(text))
-
-
-def select(label: str, options: dict[str, Any], **params: Any) -> Any:
-    return pmui.Select(label=label, options=options, size="small", sx=_FIELD, **params)
-
-
-def switch(label: str, **params: Any) -> Any:
-    style = ".MuiFormControlLabel-label { font-size: 14px !important; padding: 5px 0 5px 4px; }"
-    return pmui.Switch(label=label, size="small", stylesheets=[style], **params)
 
 
 def button(

@@ -18,7 +18,7 @@ def sidebar(form: Form, sections: Mapping[str, Sequence[str]], always: Sequence[
     chooser.styles = {"border-bottom": DIVIDER}
     section.styles = {"padding": "8px 14px", "overflow-y": "auto", "flex": "1 1 0"}
     below.styles = {"border-top": DIVIDER, "padding": "4px 14px"}
-    return pn.Column(chooser, section, below, styles={"height": "calc(100vh - 54px)"}, **WIDE)
+    return pn.Column(chooser, section, below, styles={"height": "calc(100vh - 94px)"}, **WIDE)
 
 
 class Stage:

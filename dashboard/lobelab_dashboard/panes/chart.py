@@ -6,9 +6,8 @@ import panel as pn
 
 from lobelab_dashboard.jobs import Update
 from lobelab_dashboard.panes.live_html import LiveHTML
-from lobelab_dashboard.panes.streamed import Streamed
-from lobelab_dashboard.plots.charts import Axis, Band, Curve, chart
-from lobelab_dashboard.plots.stills import of_chart
+from lobelab_dashboard.panes.plot import Plot
+from lobelab_dashboard.plots.charts import Axis, Band, Curve, Drawing
 from lobelab_dashboard.plots.style import swatch
 
 _STYLE = """
@@ -19,7 +18,7 @@ _STYLE = """
 
 class Chart:
     def __init__(self, *, log: bool = False, log_x: bool = False, legend: bool = True) -> None:
-        self._logs, self._plot = (log_x, log), Streamed(chart, of_chart)
+        self._logs, self._plot = (log_x, log), Plot()
         self._legend = LiveHTML(stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(0, 10))
         parts = [self._legend] * legend + [self._plot.view]
         self.view = pn.Column(*parts, sizing_mode="stretch_both", margin=0)
@@ -37,6 +36,6 @@ class Chart:
 
         def show() -> None:
             self._legend.html = f'<div class="legend">{legend}</div>'
-            self._plot.show(lines, across, up, bands, *self._logs)
+            self._plot.show(Drawing(across, up, lines, bands, None, *self._logs))
 
         return show

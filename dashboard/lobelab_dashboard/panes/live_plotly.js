@@ -24,7 +24,7 @@ export function render({model, el}) {
     if (data && width > 20 && height > 20) {
       // The wheel and touch move the camera without telling the layout, so ask the scene.
       const camera = plot._fullLayout?.scene?._scene?.getCamera()
-      if (camera) layout.scene.camera = camera
+      if (camera && layout.scene) layout.scene.camera = camera
       size = `${width} ${height}`
       await window.Plotly.react(plot, data, {...layout, width, height}, config)
     }

@@ -5,34 +5,28 @@ from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, PointDrawTool, Range1d
-from bokeh.plotting import figure
 
 from lobelab.geometry import Floats
-from lobelab_dashboard.plots.holoviews_figures import keep_square
-from lobelab_dashboard.plots.stills import Still, of_points
+from lobelab_dashboard.panes.plot import keep_square, plain_figure
+from lobelab_dashboard.plots.charts import Curve, Drawing
+from lobelab_dashboard.plots.stills import Still, still_of
 from lobelab_dashboard.plots.style import DESIGN_COLORS, MARK
 
 _NEW = -1
 
 
 class ElementEditor:
-    """Calls `on_edit(origins, points)`: each point's earlier row, or None if it is new.
-
-    This one is plain Bokeh, since HoloViews' PointDraw does not take new data from the server
-    without echoing it as an edit.
-    """
+    """Calls `on_edit(origins, points)`: each point's earlier row, or None if it is new."""
 
     def __init__(self, on_edit: Callable[[list[int | None], Floats], None]) -> None:
         self._on_edit, self._showing = on_edit, False
         self._source = ColumnDataSource({"a": [], "b": [], "number": []})
-        self.figure = plot = figure(
+        self.figure = plot = plain_figure(
             x_range=Range1d(-1, 1),
             y_range=Range1d(-1, 1),
             tools="pan,wheel_zoom,reset",
             active_scroll="wheel_zoom",
-            sizing_mode="stretch_both",
-            background_fill_alpha=0,
-            border_fill_alpha=0,
+            tags=["square"],
         )
         dots = plot.scatter(
             "a",
@@ -46,15 +40,19 @@ class ElementEditor:
         draw = PointDrawTool(renderers=[dots], default_overrides={"number": _NEW})
         hover = HoverTool(tooltips=[("element", "@number")], visible=False)
         plot.add_tools(draw, hover)
-        plot.toolbar.active_tap, plot.toolbar.logo = draw, None
-        plot.axis.axis_label_text_font_style = "normal"
+        plot.toolbar.active_tap = draw
         keep_square(plot)
         self._source.on_change("data", self._edited)
         self._labels: tuple[str, str] | None = None
 
     def still(self) -> Still | None:
-        points = np.column_stack([self._source.data["a"], self._source.data["b"]])
-        return of_points(points, self._labels) if self._labels else None
+        if not self._labels:
+            return None
+        x, y = (np.array(self._source.data[key]) for key in "ab")
+        sides = self.figure.x_range, self.figure.y_range
+        across, up = ((name, r.start, r.end) for name, r in zip(self._labels, sides, strict=True))
+        dots = Curve("Elements", DESIGN_COLORS[0], x, y, width=0)
+        return still_of(Drawing(across, up, [dots], is_square=True))
 
     def show(self, points: Floats, labels: tuple[str, str]) -> None:
         """The view is fitted anew only if it has to be, so that it holds still during editing."""

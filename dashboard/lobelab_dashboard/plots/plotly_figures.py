@@ -3,18 +3,14 @@
 from functools import partial
 from typing import Any
 
-import colorcet
 import numpy as np
 
-from lobelab import Array
 from lobelab.geometry import Floats, angles_deg, unit_vectors
 from lobelab_dashboard.plots.samples import Cut, Surface
 from lobelab_dashboard.plots.style import CLEAR, CUT_COLORS, CUT_NAMES, FONT, GRID, MARK, Scale, ink
 
 Figure = dict[str, Any]
 """`data` and `layout`, and for saving, `columns`: a function that gives the numbers by label."""
-MAX_MARKERS = 20_000
-_CYCLIC = [[step / 32, colorcet.CET_C7[8 * step % 256]] for step in range(33)]
 
 
 def _small(values: Floats) -> np.ndarray:
@@ -53,7 +49,7 @@ def colorbar(title: str, **more: Any) -> dict[str, Any]:
     }
 
 
-def _xyz(points: Floats) -> dict[str, np.ndarray]:
+def xyz(points: Floats) -> dict[str, np.ndarray]:
     return {name: _small(points[..., axis]) for axis, name in enumerate("xyz")}
 
 
@@ -72,7 +68,7 @@ def pattern_3d(
     levels = np.fmax(levels, scale.floor)
     body = {
         "type": "surface",
-        **_xyz(points),
+        **xyz(points),
         "surfacecolor": _small(levels),
         "cmin": scale.floor,
         "cmax": scale.top,
@@ -86,7 +82,7 @@ def pattern_3d(
     spokes[1::2] = 0.9 * np.eye(3)
     axes = {
         "type": "scatter3d",
-        **_xyz(spokes),
+        **xyz(spokes),
         "mode": "lines+text",
         "text": ["", "x", "", "y", "", "z"],
         "textfont": {"size": 14, "color": ink(dark)},
@@ -95,7 +91,7 @@ def pattern_3d(
     }
     ray = {
         "type": "scatter3d",
-        **_xyz(np.outer([0, 1.1], unit_vectors(*observed))),
+        **xyz(np.outer([0, 1.1], unit_vectors(*observed))),
         "mode": "lines",
         "line": {"color": MARK, "width": 4},
         "hovertemplate": "observed direction<extra></extra>",
@@ -104,7 +100,7 @@ def pattern_3d(
     tip = points.reshape(-1, 3)[radius.argmax()]
     needle = {
         "type": "scatter3d",
-        **_xyz(np.outer([0, 0.995], tip)),
+        **xyz(np.outer([0, 0.995], tip)),
         "mode": "lines",
         "hoverinfo": "skip",
     }
@@ -124,113 +120,11 @@ def _on_the_sphere(directions: Floats, label: str, levels: Floats) -> dict[str, 
     return {"θ (°)": theta, "φ (°)": phi, label: levels}
 
 
-def _of_elements(array: Array, unit: str, per_wavelength: float) -> dict[str, np.ndarray]:
-    points = array.positions.T * per_wavelength
-    weights = {"Amplitude": np.abs(array.weights), "Phase (°)": np.angle(array.weights, deg=True)}
-    return {f"{axis} ({unit})": row for axis, row in zip("xyz", points, strict=True)} | weights
-
-
 def _of_cuts(cuts: tuple[Cut, Cut], label: str) -> dict[str, np.ndarray]:
     return {
         "series": np.repeat(CUT_NAMES, [len(cut.levels) for cut in cuts]),
         "Angle from the beam (°)": np.concatenate([cut.offsets_deg for cut in cuts]),
         label: np.concatenate([cut.levels for cut in cuts]),
-    }
-
-
-def elements_3d(
-    array: Array, unit: str, per_wavelength: float, color_by: str, dark: bool
-) -> Figure:
-    """Of more than `MAX_MARKERS` elements, a random sample."""
-    shown = np.arange(len(array))
-    if len(array) > MAX_MARKERS:
-        shown = np.random.default_rng(0).choice(len(array), MAX_MARKERS, replace=False)
-    points, on = array.positions[shown] * per_wavelength, array.weights[shown] != 0
-    weights, size = array.weights[shown][on], float(np.clip(28 / len(shown) ** 0.45, 1.5, 5))
-    if color_by == "phase":
-        ticks = {"tickvals": [-180, -90, 0, 90, 180]}
-        color = {
-            "cmin": -180,
-            "cmax": 180,
-            "colorscale": _CYCLIC,
-            "colorbar": colorbar("deg", **ticks),
-        }
-        values, suffix = np.angle(weights, deg=True), "°"
-    else:
-        color = {"cmin": 0, "cmax": 1, "colorscale": "Viridis", "colorbar": colorbar("of max")}
-        values, suffix = np.abs(weights) / np.abs(array.weights).max(), ""
-    markers = {
-        "type": "scatter3d",
-        **{name: np.array(points[on, axis]) for axis, name in enumerate("xyz")},
-        "mode": "markers",
-        "marker": {
-            "size": size,
-            "color": _small(values),
-            **color,
-        },
-        "hovertemplate": "(%{x:.4g}, %{y:.4g}, %{z:.4g}) "
-        + unit
-        + "<br>"
-        + color_by
-        + " %{marker.color:.3~g}"
-        + suffix
-        + "<extra></extra>",
-    }
-    traces = [markers, _off_markers(points[~on], size)]
-    if array._rotations is not None:
-        traces.append(_facing_lines(points, array._rotations[shown, :, 2], per_wavelength))
-    middle, sizes = (points.max(axis=0) + points.min(axis=0)) / 2, np.ptp(points, axis=0)
-    longest = sizes.max() or per_wavelength
-    sides = 1.16 * np.maximum(sizes, 0.3 * longest)
-    scene: dict[str, Any] = {
-        f"{name}axis": {
-            "title": {"text": f"{name} ({unit})", "font": {"size": 11}},
-            "range": [middle[axis] - sides[axis] / 2, middle[axis] + sides[axis] / 2],
-            "gridcolor": "#59616b" if dark else "#d5d9de",
-            "zeroline": False,
-            "showspikes": False,
-            "nticks": 5 if sides[axis] > 0.6 * longest else 3,
-            "tickfont": {"size": 10},
-        }
-        | ({"tickvals": [round(middle[axis], 6)]} if sizes[axis] < 0.05 * longest else {})
-        for axis, name in enumerate("xyz")
-    }
-    shape = 1.4 * sides / np.linalg.norm(sides)
-    scene |= {
-        "aspectmode": "manual",
-        "aspectratio": dict(zip("xyz", shape.tolist(), strict=True)),
-        "camera": {
-            "eye": {"x": 1.75, "y": -0.9, "z": 1.45},
-            "center": {"x": 0, "y": -0.08, "z": -0.15},
-        },
-    }
-    columns = partial(_of_elements, array, unit, per_wavelength)
-    return {"data": traces, "layout": base_layout(dark, scene=scene), "columns": columns}
-
-
-def _off_markers(points: Floats, size: float) -> dict[str, Any]:
-    marker = {"size": 0.6 * size, "color": "#9aa1aa", "symbol": "circle-open"}
-    hover = "off<extra></extra>"
-    return {
-        "type": "scatter3d",
-        **_xyz(points),
-        "mode": "markers",
-        "marker": marker,
-        "hovertemplate": hover,
-    }
-
-
-def _facing_lines(points: Floats, normals: Floats, wavelength: float) -> dict[str, Any]:
-    """A whisker along each element's own z."""
-    length = 0.06 * (np.ptp(points, axis=0).max() or wavelength)
-    ends = np.stack([points, points + length * normals, np.full_like(points, np.nan)], axis=1)
-    line = {"color": "#8a929c", "width": 1.5}
-    return {
-        "type": "scatter3d",
-        **_xyz(ends.reshape(-1, 3)),
-        "mode": "lines",
-        "line": line,
-        "hoverinfo": "skip",
     }
 
 

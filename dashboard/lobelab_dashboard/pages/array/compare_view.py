@@ -14,7 +14,7 @@ from lobelab_dashboard.jobs import Lane, Update
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.pins import Entry, Pins, comparison_table
 from lobelab_dashboard.panes.chart import Chart
-from lobelab_dashboard.plots import samples
+from lobelab_dashboard.plots import drawings, samples
 from lobelab_dashboard.plots.charts import Curve
 
 
@@ -42,15 +42,13 @@ class CompareView:
         scenes = [scene, *self._scenes.values()]
         scale = scene.scale(settings, max(each.top_dbi for each in scenes))
         span = max(each.span_deg(settings) for each in scenes)
-        across = "Angle from the beam (°)", -span, span
-        up = scale.heading, scale.floor, scale.top + 2
         cuts = [samples.cuts(each.probe(settings.quantity)) for each in scenes]
         for plane, chart in enumerate(self._cuts):
             lines = [
                 Curve(entry.name, entry.color, both[plane].offsets_deg, both[plane].levels)
                 for entry, both in zip(entries, cuts, strict=True)
             ]
-            yield chart.update(lines, across, up)
+            yield chart.update(lines, *drawings.cut_axes(scale, span))
         table = comparison_table(entries, [_figures(each) for each in scenes])
         yield lambda: setattr(self._table, "html", table)
 

@@ -14,9 +14,8 @@ from lobelab_dashboard.jobs import Lane, Update
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.steering_map import SteeringMap
 from lobelab_dashboard.panes.live_plotly import LivePlotly
-from lobelab_dashboard.panes.streamed import Streamed
-from lobelab_dashboard.plots.holoviews_figures import grating_lobes
-from lobelab_dashboard.plots.stills import of_grating
+from lobelab_dashboard.panes.plot import Plot
+from lobelab_dashboard.plots.drawings import grating_lobes
 
 _KEY = (
     "The circle is visible space, in direction cosines along the array. "
@@ -26,12 +25,9 @@ _KEY = (
 
 class GratingView:
     def __init__(self, settings: ArrayLook, steer: Callable[[float, float], None]) -> None:
-        self._diagram, self._words = (
-            Streamed(grating_lobes, of_grating),
-            Message("notes", margin=(2, 10)),
-        )
+        self._diagram, self._words = Plot(), Message("notes", margin=(2, 10))
         self._pattern, self._map = LivePlotly(**FILL), SteeringMap("grating-map", settings, steer)
-        self._holder = pn.Column(self._diagram.view, **FILL)  # HoloViews' pane fails to hide.
+        self._holder = pn.Column(self._diagram.view, **FILL)
         body = pn.Column(self._words, self._holder, **FILL)
         beside = pn.Column(
             card("grating-pattern", "3-D pattern", self._pattern, grow=1.2),
@@ -56,7 +52,7 @@ class GratingView:
             self._holder.visible = diagram is not None
             if diagram is not None:
                 reach = round(max(2, 1 + float(abs(diagram.lobes[0]).max())))
-                self._diagram.show(diagram, reach + 0.2, kind=(diagram.is_line, reach))
+                self._diagram.show(grating_lobes(diagram, reach + 0.2))
             self._pattern.show(surface)
             show_map()
 

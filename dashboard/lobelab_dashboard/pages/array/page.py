@@ -34,7 +34,7 @@ from lobelab_dashboard.pages.array.sweep_view import SweepView
 from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.pins import Pins
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
-from lobelab_dashboard.plots.plotly_figures import MAX_MARKERS
+from lobelab_dashboard.plots.layout_figures import MAX_MARKERS, RASTER_NOTE
 
 _METHODS = {
     "pairs": "Exact, by the closed-form pair sum.",
@@ -232,7 +232,7 @@ def _status(scene: Scene) -> str:
     status += _METHODS.get(
         array.method, f"Summed on fine grids, to about {array._error_db:.0e} dB."
     )
-    return status + f" {MAX_MARKERS:,} of the elements are drawn." * (len(array) > MAX_MARKERS)
+    return status + f" {RASTER_NOTE}" * (len(array) > MAX_MARKERS)
 
 
 def _warnings(scene: Scene) -> list[str]:

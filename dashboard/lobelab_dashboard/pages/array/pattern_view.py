@@ -1,5 +1,6 @@
 """The five plots of an array."""
 
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -13,15 +14,19 @@ from lobelab_dashboard.controls.widgets import FILL, band, card
 from lobelab_dashboard.jobs import REST_SECONDS, Lane, Update
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.steering_map import SteeringMap
+from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_plotly import LivePlotly
-from lobelab_dashboard.panes.streamed import Streamed
-from lobelab_dashboard.plots import holoviews_figures, plotly_figures, samples, stills
+from lobelab_dashboard.plots import drawings, layout_figures, plotly_figures, samples
+
+_OTHERS_SECONDS = 0.4
+"""During a drag, how long the 3-D pattern has the browser to itself."""
 
 
 class PatternView:
     def __init__(self, settings: ArrayLook, steer: Callable[[float, float], None]) -> None:
         self._pattern, self._elements, self._polar = (LivePlotly(**FILL) for _ in range(3))
-        self._cuts = Streamed(holoviews_figures.cartesian_cuts, stills.of_cuts)
+        self._cuts = Chart()
+        self._others_due = 0.0
         self._map = SteeringMap("map", settings, steer)
         upper = band(
             card("pattern", "3-D pattern", self._pattern, grow=1.2),
@@ -42,30 +47,36 @@ class PatternView:
         self.view: Any = pn.Column(upper, band(cuts, self._map.view), **FILL)
 
     def draw(self, scene: Scene, settings: ArrayLook, lane: Lane) -> Iterator[Update]:
-        """Coarse at once, and fine when the settings come to rest."""
-        yield _together(self._sphere(scene, settings, fine=False) + self._others(scene, settings))
+        """The pattern first, then the other plots, and all finely when the settings rest."""
+        yield partial(self._pattern.show, scene.pattern_3d(settings, fine=False))
         self._pattern.wait_until_drawn()
+        if lane.outdated and time.monotonic() < self._others_due:
+            return
+        yield _together(
+            [*self._others(scene, settings), scene.map_update(self._map, settings, fine=False)]
+        )
+        self._polar.wait_until_drawn()
+        self._others_due = time.monotonic() + _OTHERS_SECONDS
         if lane.rests(REST_SECONDS):
-            updates = self._sphere(scene, settings, fine=True)
+            surface = partial(self._pattern.show, scene.pattern_3d(settings, fine=True))
+            updates: list[Update] = [surface, scene.map_update(self._map, settings, fine=True)]
             if not lane.outdated:
                 yield _together(updates)
                 self._pattern.wait_until_drawn()
-
-    def _sphere(self, scene: Scene, settings: ArrayLook, fine: bool) -> list[Update]:
-        surface = partial(self._pattern.show, scene.pattern_3d(settings, fine))
-        return [surface, scene.map_update(self._map, settings, fine)]
 
     def _others(self, scene: Scene, settings: ArrayLook) -> list[Update]:
         array, scale, dark = scene.array, scene.scale(settings), settings.dark
         cuts = samples.cuts(scene.probe(settings.quantity))
         size = 1 / wavelengths_per_unit(scene.unit, scene.design.frequency)
         unit = scene.unit.replace("wl", "λ")
-        elements = plotly_figures.elements_3d(array, unit, size, settings.color_by, dark)
+        elements = layout_figures.elements(array, unit, size, settings.color_by, dark)
         polar = plotly_figures.polar_cuts(cuts, array._survey.beam[0], scale, dark)
         return [
             partial(self._elements.show, elements),
             partial(self._polar.show, polar),
-            partial(self._cuts.show, cuts, scale, scene.span_deg(settings), kind=scale.label),
+            self._cuts.update(
+                drawings.cut_lines(cuts), *drawings.cut_axes(scale, scene.span_deg(settings))
+            ),
         ]
 
 

@@ -19,15 +19,21 @@ from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.pins import Entry, Pins, captions
 from lobelab_dashboard.panes.chart import Chart
-from lobelab_dashboard.panes.text_box import TextBox
+from lobelab_dashboard.panes.field import Field
 from lobelab_dashboard.plots.charts import Curve, padded_range
 
-_POINTS = SweepSettings.declared()["points"]
+_POINTS, _LOBES = (SweepSettings.declared()[name] for name in ("points", "lobes"))
+_WHAT = "The setting that varies, in this design and in the pinned ones."
 _KEEPS_SIZE = (
     "The array keeps the physical size that it has now. The Frequency box does so only if "
     "lengths are not in wavelengths."
 )
 _SHOW_EVERY_SECONDS = 1.0
+
+
+def _field(kind: Any, name: str, width: int, on_enter: Any = None, **shown: str) -> Field:
+    look = {"width": width, "margin": (0, 4), "align": "center"}
+    return Field(kind, on_enter, shown, css_classes=[f"control-sweep{name}"], **look)
 
 
 class SweepView:
@@ -40,18 +46,14 @@ class SweepView:
         self._taken: tuple[SweepSettings, str] | None = None
         self._swept: object = None
         self._running = False
-        field: dict[str, Any] = {"margin": (0, 4), "width": 104}
-        self._setting = widgets.select(
-            "Sweep", {}, css_classes=["control-sweep"], **field | {"width": 210}
-        )
-        self._from, self._to, self._points = (
-            TextBox(label=label, css_classes=[f"control-sweep_{label.lower()}"], **field)
-            for label in ("From", "To", "Points")
-        )
-        self._points.text = _POINTS.format(_POINTS.default)
-        self._lobes = widgets.switch(
-            "Beamwidths and sidelobes", value=True, margin=(0, 8), align="center"
-        )
+        self._path, self._paths = "", dict[str, str]()
+        self._setting = _field("choice", "", 210, self._chosen, label="Sweep", help=_WHAT)
+        self._from = _field("text", "_from", 104, help="The first value of the setting.")
+        self._to = _field("text", "_to", 104, help="The last value of the setting.")
+        self._points = _field("text", "_points", 104, label="Points", help=_POINTS.doc)
+        self._points.show(value=_POINTS.format(_POINTS.default))
+        self._lobes = _field("switch", "_lobes", 215, label=_LOBES.label, help=_LOBES.doc)
+        self._lobes.show(value=True)
         self._button = widgets.button("Run", self._run_or_stop, "contained", width=70)
         self._progress = widgets.progress_bar()
         self._error, self._note = Message(margin=(0, 6)), Message("notes", margin=(0, 6))
@@ -72,7 +74,6 @@ class SweepView:
             **FILL,
         )
         self._offer()
-        self._setting.param.watch(self._suggest_range, "value")
 
     def draw(self, scene: Scene, settings: ArrayLook, lane: Lane) -> Iterator[Update]:
         yield self._follow
@@ -91,9 +92,11 @@ class SweepView:
         self._run, self._taken, self._running, self._button.label = None, None, False, "Run"
         self._offer()
         if settings and settings.setting in sweepable(self._design):
-            self._setting.value, self._lobes.value = settings.setting, settings.lobes
+            self._path = settings.setting
+            self._offer()
+            self._lobes.show(value=settings.lobes)
             self._show_range(settings.start, settings.stop)
-            self._points.text = str(settings.points)
+            self._points.show(value=str(settings.points))
             self._taken = settings, unit_of(self._declared, self._design)
 
     def _follow(self) -> None:
@@ -110,31 +113,33 @@ class SweepView:
 
     def _offer(self) -> None:
         """List the numbers that apply now."""
-        options = {label: path for path, (label, _) in sweepable(self._design).items()}
-        chosen = self._setting.value
-        if chosen not in options.values():
-            liked = ("layout.spacing", "layout.radius", "frequency")
-            chosen = next(path for path in liked if path in options.values())
-        changed = chosen != self._setting.value
-        self._setting.param.update(options=options, value=chosen)
-        if changed or self._from.label != self._end_label("From"):
+        labels = {path: label for path, (label, _) in sweepable(self._design).items()}
+        self._paths = {label: path for path, label in labels.items()}
+        before, liked = self._path, (self._path, "layout.spacing", "layout.radius", "frequency")
+        self._path = next(path for path in liked if path in labels)
+        self._setting.show(options=list(self._paths), value=labels[self._path])
+        if self._path != before or self._from.shown["label"] != self._end_label("From"):
             self._suggest_range()
+
+    def _chosen(self, label: str) -> None:
+        self._path = self._paths.get(label, self._path)
+        self._offer()
+        self._suggest_range()
 
     @property
     def _declared(self) -> Any:
-        return sweepable(self._design)[self._setting.value][1]
+        return sweepable(self._design)[self._path][1]
 
     def _end_label(self, end: str) -> str:
         unit = unit_of(self._declared, self._design)
         return f"{end} ({unit})" if unit else end
 
-    def _suggest_range(self, *_: Any) -> None:
-        if self._setting.value in sweepable(self._design):
-            self._show_range(*usual_range(self._design, self._setting.value))
+    def _suggest_range(self) -> None:
+        self._show_range(*usual_range(self._design, self._path))
 
     def _show_range(self, start: float, stop: float) -> None:
         for box, end, value in ((self._from, "From", start), (self._to, "To", stop)):
-            box.param.update(text=self._declared.format(value), label=self._end_label(end))
+            box.show(value=self._declared.format(value), label=self._end_label(end))
 
     def _run_or_stop(self) -> None:
         if self._running:
@@ -147,12 +152,13 @@ class SweepView:
 
     def _start(self) -> None:
         self._offer()
-        design, path, setting = self._design.snapshot(), self._setting.value, self._declared
+        design, path, setting = self._design.snapshot(), self._path, self._declared
         try:
             start, stop = (
-                setting.parse(box.text, design.values()[path]) for box in (self._from, self._to)
+                setting.parse(str(box.value), design.values()[path])
+                for box in (self._from, self._to)
             )
-            points, lobes = _POINTS.parse(self._points.text, 0), self._lobes.value
+            points, lobes = _POINTS.parse(str(self._points.value), 0), bool(self._lobes.value)
             settings = SweepSettings(
                 setting=path, start=start, stop=stop, points=points, lobes=lobes
             )

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import holoviews as hv
 import numpy as np
 import panel as pn
 
@@ -16,11 +15,9 @@ from lobelab.study.view_settings import OptimizerLook
 from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, button, card, progress_bar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.optimizer.run_view import Scene
-from lobelab_dashboard.panes.streamed import Streamed
-from lobelab_dashboard.plots.charts import padded_range
-from lobelab_dashboard.plots.holoviews_figures import FRAME
-from lobelab_dashboard.plots.stills import Still, of_image
-from lobelab_dashboard.plots.style import CLEAR, Scale
+from lobelab_dashboard.panes.plot import Plot
+from lobelab_dashboard.plots.charts import Drawing, padded_range
+from lobelab_dashboard.plots.style import Scale
 
 
 def _about() -> str:
@@ -32,7 +29,7 @@ def _about() -> str:
 class RatesView:
     def __init__(self, design: OptimizationDesign, schedule: Schedule) -> None:
         self._design, self.lane = design, Lane(schedule, self._end)
-        self._plot, self._progress = Streamed(_heat_map, _still), progress_bar()
+        self._plot, self._progress = Plot(), progress_bar()
         self._note = Message("notes", margin=(0, 6))
         self._best: dict[str, Any] = {}
         self._button = button("Try all pairs", self._start_or_stop, "contained", width=110)
@@ -40,7 +37,7 @@ class RatesView:
             "Use the best in GA-stall", lambda: design.apply(self._best), disabled=True
         )
         self._note.say(_about())
-        self._plot.show(np.full((10, 10), np.nan))
+        self._plot.show(_heat_map(np.full((10, 10), np.nan)))
         self.view: Any = pn.Column(
             pn.Row(self._button, self._progress, self._use, **WIDE | {"margin": (6, 0)}),
             self._note,
@@ -74,7 +71,7 @@ class RatesView:
                     shown = time.monotonic()
 
     def _show(self, levels: Floats, done: int, count: int) -> None:
-        self._plot.show(levels)
+        self._plot.show(_heat_map(levels))
         crossover, mutation = ((int(index) + 1) / 10 for index in divmod(np.nanargmax(levels), 10))
         self._best = {
             "method": "ga-stall",
@@ -91,24 +88,6 @@ class RatesView:
         self._note.say(words)
 
 
-def _still(levels: Floats) -> Still:
+def _heat_map(levels: Floats) -> Drawing:
     axes = ("Mutation rate", 0.05, 1.05), ("Crossover fraction", 0.05, 1.05)
-    return of_image(levels, *axes, Scale(*padded_range(levels)))
-
-
-def _heat_map(levels: Floats) -> Any:
-    axes = [
-        hv.Dimension("mutation", label="Mutation rate"),
-        hv.Dimension("crossover", label="Crossover fraction"),
-    ]
-    rates = np.arange(1, 11) / 10
-    return hv.Image((rates, rates, levels), axes, "dBi").opts(
-        cmap="viridis",
-        clim=padded_range(levels),
-        clipping_colors={"NaN": CLEAR},
-        colorbar=True,
-        clabel="dBi",
-        tools=["hover"],
-        toolbar="right",
-        **FRAME,
-    )
+    return Drawing(*axes, image=(levels, Scale(*padded_range(levels))), step=0.1)

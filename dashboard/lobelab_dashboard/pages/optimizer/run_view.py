@@ -19,7 +19,7 @@ from lobelab_dashboard.pages.pins import TABLE_STYLE, Entry, action_button, capt
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_html import LiveHTML
 from lobelab_dashboard.panes.live_plotly import LivePlotly
-from lobelab_dashboard.plots import plotly_figures, samples
+from lobelab_dashboard.plots import layout_figures, plotly_figures, samples
 from lobelab_dashboard.plots.charts import Curve, padded_range
 from lobelab_dashboard.plots.style import RUN_COLORS, Scale, swatch
 
@@ -76,7 +76,7 @@ class RunView:
         layout = scene.shown.history[-1].layout
         state = layout, settings.dark, scene.shown.is_finished
         if self._drawn != state:
-            elements = plotly_figures.elements_3d(layout.array, "λ", 1, "phase", settings.dark)
+            elements = layout_figures.elements(layout.array, "λ", 1, "phase", settings.dark)
             surface = samples.surface(samples.Probe(layout.array), fine=scene.shown.is_finished)
             top = float(surface.levels.max())
             pattern = plotly_figures.pattern_3d(

@@ -17,7 +17,7 @@ from lobelab_dashboard.pages.random.scene import DRAW, ENVELOPE, PERIODIC, MeanP
 from lobelab_dashboard.pages.steering_map import SteeringMap
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_plotly import LivePlotly
-from lobelab_dashboard.plots import plotly_figures, samples
+from lobelab_dashboard.plots import layout_figures, plotly_figures, samples
 from lobelab_dashboard.plots.charts import Band, Curve
 from lobelab_dashboard.plots.style import DESIGN_COLORS, MARK, Scale
 
@@ -57,7 +57,7 @@ class PatternView:
             yield from self._sphere(scene, settings, scale, fine=False)
             self._drawn |= {"coarse": state, "fine": None}
         if self._drawn.get("nodes") != (scene.draw, settings.dark):
-            figure = scene.draw and plotly_figures.elements_3d(
+            figure = scene.draw and layout_figures.elements(
                 scene.draw, "λ", 1, "phase", settings.dark
             )
             yield lambda: self._nodes.show(figure or plotly_figures.blank(settings.dark))
