@@ -271,7 +271,7 @@ class Array(Radiator):
         aim = unit_vectors(*direction)
         terms = self._fields(aim[None]) * (self._weights / self._pattern.scale)[:, None]
         power = float(self._pattern(aim))
-        return float(np.vdot(terms, terms).real) / power if power else None
+        return float((terms.real**2 + terms.imag**2).sum()) / power if power else None
 
     def _responses(self, directions: Floats) -> Complexes:
         """The matrix that takes the weights to the field's parts toward `directions`."""
@@ -316,7 +316,7 @@ def _delays(positions: Floats, slope: Floats) -> Complexes:
     some = positions[:: max(1, len(positions) // 8)]
     # Near the origin no element is the reference, so moving one changes no other's weight.
     if np.abs(some).max() <= 2 * np.ptp(some, axis=0).max():
-        return phasors(positions @ -slope)
+        return phasors(np.einsum("ni,i...->n...", positions, -slope))
     turns = (positions - positions[0]) @ slope
     return phasors(np.rint(turns) - turns - (positions[0] @ slope) % 1)
 

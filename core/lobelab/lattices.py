@@ -40,10 +40,10 @@ def find_lattice(positions: Floats) -> Lattice | None:
     most_cells = _MOST_CELLS_PER_ELEMENT * len(positions)
     last = min(_TRIAL, len(positions)) - 1
     nearest = offsets[:, distances <= np.partition(distances, last)[last]]
-    basis = np.empty((0, 3))
+    basis, spread = np.empty((0, 3)), np.cov(offsets[:, :: 1 + len(positions) // 100], bias=True)
     # An irregular array shows itself within its first few elements.
     for points in (nearest, offsets):
-        grown = _grown(basis, points, 1e-8 * reach, reach / most_cells)
+        grown = _grown(basis, points, reach, spread, most_cells)
         if grown is None:
             return None
         basis, indices, left = grown
@@ -58,14 +58,19 @@ def find_lattice(positions: Floats) -> Lattice | None:
 
 
 def _grown(
-    basis: Floats, points: Floats, tolerance: float, shortest: float
+    basis: Floats, points: Floats, reach: float, spread: Floats, most_cells: int
 ) -> tuple[Floats, Floats, Floats] | None:
     """A basis for the (3, N) `points`, their indices in it, and what those leave over.
 
-    Euclid's algorithm: what a point leaves over joins the basis, at least halving its cell.
+    Euclid's algorithm: what a point leaves over joins the basis, at least halving its cell. It
+    gives up once the whole array, of this `reach` and covariance `spread`, would take too many.
     """
+    tolerance = 1e-8 * reach
     for _ in range(40):
         inverse = np.linalg.pinv(basis)
+        # A box is at least two standard deviations wide.
+        if np.linalg.det(4 * inverse.T @ spread @ inverse) > float(most_cells) ** 2:
+            return None
         indices = inverse.T @ points
         left = basis.T @ np.rint(indices, out=indices)
         np.subtract(points, left, out=left)
@@ -77,7 +82,7 @@ def _grown(
         if np.linalg.norm(new - shares @ basis) <= tolerance:
             basis = np.delete(basis, np.abs(shares).argmax(), axis=0)
         basis = _shortened(np.vstack([basis, new]))
-        if np.linalg.svd(basis, compute_uv=False)[-1] < shortest:
+        if np.linalg.svd(basis, compute_uv=False)[-1] < reach / most_cells:
             return None
     return None
 

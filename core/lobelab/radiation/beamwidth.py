@@ -6,11 +6,16 @@ import numpy as np
 
 from lobelab.geometry import Floats, diameter, great_circle, local_frame
 from lobelab.radiation.conformal import ConformalPattern
+from lobelab.radiation.factor_table import FactorTable
 from lobelab.radiation.pattern import Pattern
 
 Widths = tuple[float | None, float | None]
 _Search = Generator[Floats, Floats, float | None]
 """It asks for the power at angles from the peak, and returns the angle of an edge."""
+
+
+class HiddenNull(Exception):
+    """A multiple null lies under the rounding of a table, which is coarser than a sum's."""
 
 
 def widths_deg(
@@ -132,6 +137,8 @@ def _within_rounding(
         return (pattern(directions) == 0) & (pattern.element._power(pattern.local(directions)) > 0)
 
     lost = is_lost(ahead[:1])
+    if lost[0] and isinstance(pattern.factor, FactorTable):
+        raise HiddenNull
     if isinstance(pattern, ConformalPattern) or not lost[0] or (lost := is_lost(ahead)).all():
         return edge
     for _ in range(5):

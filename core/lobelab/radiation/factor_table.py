@@ -25,6 +25,7 @@ _TAPS = 16
 _BETA = 0.75 * np.pi * _TAPS
 _DEGREE = 15
 _TILE = 1200  # entries along a side, for which FINUFFT takes about 110 MB
+MOST_ENTRIES = 17_000_000  # 270 MB
 _NARROWEST = 5.0  # wavelengths
 
 
@@ -38,6 +39,7 @@ class FactorTable(ArrayFactor):
         self.steps = 0.5 / np.maximum(extents, _NARROWEST)
         self.reach = np.ceil(1 / self.steps).astype(int) + 1
         """The steps from 0 to just past the horizon, along u and v."""
+        self.entries = math.prod((2 * self.reach + 1).tolist())
         self.error = 1e-15 * (60 + factor.diameter)
         """As a share of Σ|w|."""
 
@@ -90,6 +92,20 @@ class FactorTable(ArrayFactor):
         return read_only(table.view(float))
 
 
+def for_batches(factor: ArrayFactor, count: int, batch: int) -> tuple[ArrayFactor, float]:
+    """What gives |AF| soonest toward `count` directions that come in batches, and its time."""
+    batches = -(-count // batch)
+    seconds = batches * factor.seconds(count // batches)
+    if batches == 1 or factor.aperture.dimensions != 2:
+        return factor, seconds
+    table = FactorTable(factor)
+    tiles = 1 + table.entries / _TILE**2
+    filling = 150e-9 * table.entries + 300e-9 * tiles * len(factor.weights)
+    if table.entries > MOST_ENTRIES or filling + table.seconds(count) > seconds:
+        return factor, seconds
+    return table, filling + table.seconds(count)
+
+
 def _tightest_frame(aperture: Aperture) -> tuple[Floats, Floats, Floats]:
     """A frame, and the array's middle and size in it. A square has no principal axes to go by."""
 
@@ -114,23 +130,22 @@ def _window() -> Floats:
 
 @kernel
 def _interpolate(table: Floats, window: Floats, places: Floats, values: Complexes) -> None:
-    count = window.shape[1]
+    count = window.shape[1]  # As a constant, it would have the loops unrolled and not vectorized.
     down, across, line = np.empty(count), np.empty(count), np.empty(2 * count)
     for k in range(len(places)):
         row, column = int(places[k, 0]), int(places[k, 1])
         s, t = 2 * (places[k, 0] - row) - 1, 2 * (places[k, 1] - column) - 1
         for i in range(count):
-            down[i] = across[i] = window[0, i]
-        for power in range(1, _DEGREE + 1):
-            for i in range(_TAPS):
-                down[i] = down[i] * s + window[power, i]
-                across[i] = across[i] * t + window[power, i]
+            first = second = window[0, i]
+            for power in range(1, _DEGREE + 1):
+                first, second = first * s + window[power, i], second * t + window[power, i]
+            down[i], across[i] = first, second
+        top, left = np.uint64(row + 1 - count // 2), np.uint64(2 * column + 2 - count)
         for j in range(2 * count):
-            line[j] = 0.0
-        for i in range(count):
-            entries, tap = table[row + 1 - count // 2 + i, 2 * column + 2 - count :], down[i]
-            for j in range(2 * count):
-                line[j] += tap * entries[j]
+            total = 0.0
+            for i in range(_TAPS):
+                total += down[i] * table[top + np.uint64(i), left + np.uint64(j)]
+            line[j] = total
         real = imag = 0.0
         for i in range(count):
             real += across[i] * line[2 * i]

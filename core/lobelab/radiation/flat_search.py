@@ -9,21 +9,22 @@ import math
 
 import numpy as np
 
+from lobelab._cached import Kept
 from lobelab._threads import slices, split
 from lobelab.elements.base import Form
-from lobelab.geometry import Floats
+from lobelab.geometry import Floats, read_only
 from lobelab.radiation.climb import Chart
 from lobelab.radiation.conformal import ConformalPattern
-from lobelab.radiation.factor_table import FactorTable
+from lobelab.radiation.factor_table import MOST_ENTRIES, FactorTable
+from lobelab.radiation.maxima import RAYS, Maxima, local_maxima, ray_maxima
 from lobelab.radiation.pattern import Pattern
 
-_MOST_ENTRIES = 17_000_000  # 270 MB
 _FEWEST_SAMPLES = 30_000  # A sphere of fewer is sampled as quickly without a table.
 _MOST_LOBES = 100_000  # on each side
+_SMALL = 30_000  # entries
 _PART = 100_000
 
-Maxima = tuple[Floats, Floats]
-"""Directions and their levels."""
+_ELEMENT_POWERS: Kept[Floats] = Kept(entries=24, megabytes=20)
 
 
 class FlatSearch:
@@ -32,9 +33,8 @@ class FlatSearch:
         self.pattern = copy.copy(pattern)
         """The same power, from the table."""
         self.pattern.factor = table
-        self._entries = math.prod((2 * table.reach + 1).tolist())
         # A small array can afford more samples for the squeezed lobes beside a tapered beam.
-        self._finer = 3 if self._entries < 100_000 else 2
+        self._finer = 3 if self._table.entries <= _SMALL else 2
         self._steps = table.steps / self._finer
         self._around = 2 * round(np.pi / chart.alpha_step)
         # The band reaches in to where the grid has room, and resolves the element's lobes too.
@@ -52,8 +52,8 @@ class FlatSearch:
             return None
         search = cls(pattern, chart)
         in_band = search._rings * search._around
-        is_quick = search._entries * search._finer**2 / 4 + 2 * in_band < chart.samples
-        is_small = search._entries <= _MOST_ENTRIES and in_band <= 2_000_000
+        is_quick = search._table.entries * search._finer**2 / 4 + 2 * in_band < chart.samples
+        is_small = search._table.entries <= MOST_ENTRIES and in_band <= 2_000_000
         is_precise = search._table.error <= pattern.tolerance(mean_power, 1e-7)
         fits = search._rings * search._rise < 1
         return search if is_quick and is_small and is_precise and fits else None
@@ -73,25 +73,55 @@ class FlatSearch:
             points, levels = map(np.concatenate, zip(*side, strict=True))
             highest = np.argsort(-levels, kind="stable")[:_MOST_LOBES]
             found.append((points[highest], levels[highest]))
+            if len(highest):
+                found.append(self._beside(points[highest[0]], floor))
         points, levels = map(np.concatenate, zip(*found, strict=True))
         return points, levels
+
+    def _beside(self, beam: Floats, floor: float) -> Maxima:
+        *start, height = self._table.frame @ beam
+        u, v = np.moveaxis(start + RAYS * (self._table.steps / 2), -1, 0)
+        directions = self._directions(u, v, np.sign(height)).reshape(*u.shape, 3)
+        visible = u * u + v * v < 1
+        power = np.full(u.shape, np.nan)
+        power[visible] = self.pattern(directions[visible])
+        return ray_maxima(directions, power, floor)
 
     def _on_grid(self, rows: slice, sides: list[float], floor: float) -> list[Maxima]:
         squared = self._table.squared(rows, self._finer)
         start = self._table.reach * self._finer
-        u = (np.arange(rows.start, rows.stop)[:, None] - start[0]) * self._steps[0]
+        u = (np.arange(rows.start, rows.stop) - start[0]) * self._steps[0]
         v = (np.arange(squared.shape[1]) - start[1]) * self._steps[1]
-        heights = np.sqrt(np.maximum((1 - u * u) - v * v, 0))
         found = []
         for side in sides:
-            columns = np.array(np.broadcast_arrays(u, v, side * heights)).reshape(3, -1)
-            directions = (self._table.frame.T @ columns).T
-            power = self.pattern.element._power(self.pattern.local(directions))
-            power = power.reshape(squared.shape) * squared
-            power[heights == 0] = np.nan  # This leaves its neighbors to the band.
+            power = self._element_power(u, v, side) * squared
             row, column = local_maxima(power, floor)
-            found.append((directions[row * len(v) + column], power[row, column]))
+            found.append((self._directions(u[row], v[column], side), power[row, column]))
         return found
+
+    def _directions(self, u: Floats, v: Floats, side: float) -> Floats:
+        """In one list, with those past the horizon left in the plane."""
+        heights = side * np.sqrt(np.maximum((1 - u * u) - v * v, 0))
+        columns = np.array(np.broadcast_arrays(u, v, heights)).reshape(3, -1)
+        return np.einsum("ij,ik->jk", self._table.frame, columns).T
+
+    def _element_power(self, u: Floats, v: Floats, side: float) -> Floats:
+        """NaN past the horizon, which leaves the samples beside it to the band."""
+        pattern = self.pattern
+
+        def compute() -> Floats:
+            power = pattern.element._power(pattern.local(self._directions(u[:, None], v, side)))
+            visible = (1 - u * u)[:, None] > v * v
+            return read_only(np.where(visible, power.reshape(visible.shape), np.nan))
+
+        if self._table.entries > _SMALL:
+            return compute()
+        key = (
+            pattern.element,
+            side,
+            *(a.tobytes() for a in (u, v, pattern.local(self._table.frame))),
+        )
+        return _ELEMENT_POWERS.get(key, compute, 8 * len(u) * len(v))
 
     def _in_band(self, sides: list[float], floor: float) -> Maxima:
         lowest = -self._rings if len(sides) == 2 else -1
@@ -102,13 +132,3 @@ class FlatSearch:
         power = self.pattern(directions)
         row, column = local_maxima(power, floor)
         return directions[row, column], power[row, column]
-
-
-def local_maxima(power: Floats, floor: float) -> tuple[np.ndarray, np.ndarray]:
-    """The samples that no neighbor passes. Columns wrap around; the outer rows do not count."""
-    highest = np.maximum(np.maximum(power[:-2], power[2:]), power[1:-1])
-    highest = np.maximum(highest, np.maximum(np.roll(highest, 1, 1), np.roll(highest, -1, 1)))
-    inner = power[1:-1]
-    places = np.flatnonzero((inner * (1 + 1e-9) >= highest) & (inner > floor))
-    row, column = np.divmod(places, power.shape[1])
-    return row + 1, column

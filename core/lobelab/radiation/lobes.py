@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 from lobelab._threads import slices
 from lobelab.geometry import Floats, diameter, frame_about
 from lobelab.radiation.climb import Chart, climb
-from lobelab.radiation.flat_search import FlatSearch, local_maxima
+from lobelab.radiation.conformal import ConformalPattern
+from lobelab.radiation.flat_search import FlatSearch
+from lobelab.radiation.maxima import RAYS, local_maxima, ray_maxima
 from lobelab.radiation.pattern import Pattern
 
 MAX_SAMPLES = 30_000_000
 MAX_SECONDS = 40.0
 
 # With four samples to each 1/diameter, a lobe of natural width is sampled within 1.5 dB of its
-# top. A margin of 4 dB also covers the squeezed lobes next to a heavily tapered beam.
+# top. A margin of 4 dB also covers somewhat narrower ones; `RAYS` finds the narrowest.
 _OVERSAMPLING = 4
 _MARGIN = 0.4
 _COARSEST_STEP = math.radians(2)
@@ -119,5 +121,10 @@ class Lobes:
             if half == 1:  # Both columns are the same cones.
                 row, column = row[column == 0], column[column == 0]
             found.append((directions[row, column], power[row, column]))
-        points, levels = zip(*found, strict=True)
-        return np.concatenate(points), np.concatenate(levels)
+        points, levels = map(np.concatenate, zip(*found, strict=True))
+        if isinstance(self._pattern, ConformalPattern) or not len(levels):
+            return points, levels
+        rays = RAYS[:: len(RAYS) // 2] if half == 1 else RAYS
+        directions = chart.moved(points[[levels.argmax()] * len(rays)], rays.copy())
+        beside, heights = ray_maxima(directions, self._pattern(directions, tolerance), self.floor)
+        return np.vstack([points, beside]), np.append(levels, heights)

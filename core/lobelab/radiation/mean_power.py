@@ -16,6 +16,7 @@ from lobelab.radiation.aperture import Aperture
 from lobelab.radiation.array_factor import EXACT, ArrayFactor
 from lobelab.radiation.conformal import ConformalPattern
 from lobelab.radiation.conformal_power import conformal_matrix_rule, conformal_mean_power
+from lobelab.radiation.factor_table import for_batches
 from lobelab.radiation.harmonic_pairs import MAX_DEGREE, HarmonicKernel
 from lobelab.radiation.lags import lag_count, lag_sum
 from lobelab.radiation.pairs import PairKernel, SeriesKernel
@@ -26,7 +27,7 @@ from lobelab.radiation.recent import Recent
 
 _EPSILON = float(np.finfo(float).eps)
 TRUSTED_ERROR = 1e-10
-_LATTICE_SECONDS = 1e-3  # To look for one, however small.
+_LATTICE_SECONDS = 1.2e-3  # To look for one, however small.
 
 
 def mean_power(pattern: Pattern, method: str | None = None) -> MeanPower:
@@ -160,23 +161,27 @@ def _element_rule(pattern: Pattern) -> Iterator[Rule]:
     """The element's own rule, in the array's frame."""
     check_width(pattern.factor.diameter, pattern.element._widest, pattern.element)
     rate = 2 * np.pi * pattern.factor.diameter
-    check_time(pattern.seconds(int(rate * rate)), pattern.factor)
+    check_time(_element_rule_seconds(pattern), pattern.factor)
     # The margin is for weights that cancel the low harmonics and leave only high ones.
     for directions, weights in pattern.element._rule(rate + 4):
         yield directions if pattern.rotation is None else directions @ pattern.rotation.T, weights
 
 
-def _element_rule_seconds(pattern: Pattern) -> float:
+def _element_rule_samples(pattern: Pattern) -> int:
     element = pattern.element
     degree = band_limit(2 * np.pi * pattern.factor.diameter + 2 * element._rate + 5)
-    samples = int(degree * degree * (0.9 if element._form is Form.SMOOTH else 0.45))
-    pieces = -(-samples // PIECE)
-    return 0.5e-3 + 150e-9 * samples + pieces * pattern.seconds(samples // pieces)
+    return int(degree * degree * (0.45 if element._form is Form.FRONT else 0.9))
+
+
+def _element_rule_seconds(pattern: Pattern) -> float:
+    samples = _element_rule_samples(pattern)
+    return 0.5e-3 + 150e-9 * samples + for_batches(pattern.factor, samples, PIECE)[1]
 
 
 def _by_element_rule(pattern: Pattern) -> MeanPower:
+    factor, _ = for_batches(pattern.factor, _element_rule_samples(pattern), PIECE)
     value = math.fsum(
-        (weights * np.abs(pattern.factor(directions)) ** 2).sum()
+        (weights * np.abs(factor(directions)) ** 2).sum()
         for directions, weights in _element_rule(pattern)
     )
     error = _transform_error(pattern.factor, value, element_mean(pattern.element))

@@ -9,7 +9,7 @@ import numpy as np
 from lobelab._compiled import phasors
 from lobelab.geometry import Floats, angles_deg, decibels, local_frame, unit_vectors
 from lobelab.radiation.array_factor import ArrayFactor
-from lobelab.radiation.beamwidth import widths_deg
+from lobelab.radiation.beamwidth import HiddenNull, widths_deg
 from lobelab.radiation.climb import Chart, climb
 from lobelab.radiation.flat_search import FlatSearch
 from lobelab.radiation.lobes import Lobes, chart_for, is_searchable
@@ -84,7 +84,10 @@ def survey(exact: Pattern, mean_power: float, steering: tuple[float, float]) -> 
     peak = _peak(pattern, chart, lobes, aim)
     level = float(exact(peak))
     result = Survey(_rounded_angles(peak, steering[1]))
-    _describe_peak(result, pattern, level / mean_power)
+    try:
+        _describe_peak(result, pattern, level / mean_power)
+    except HiddenNull:
+        _describe_peak(result, exact, level / mean_power)
 
     normal = flat_normal(pattern, peak, aim)
     main = MainBeam(pattern, chart, peak, level)

@@ -15,6 +15,7 @@ from lobelab._threads import slices
 from lobelab.elements.harmonics import band_limit, polar_nodes, polar_weights
 from lobelab.geometry import Floats, read_only
 from lobelab.radiation.array_factor import ArrayFactor
+from lobelab.radiation.factor_table import for_batches
 
 _CHUNK = 2_000_000
 
@@ -44,9 +45,10 @@ class Quadrature:
     def __call__(self, series: Floats, tolerance: float) -> float:
         count = self.degree + 1
         angles = polar_nodes(count)[: self._rings]
+        factor = for_batches(self._factor, self.samples, _CHUNK)[0] if tolerance else self._factor
         means = np.concatenate(
             [
-                self._ring_means(angles[part], tolerance)
+                self._ring_means(factor, angles[part], tolerance)
                 for part in slices(self._rings, _CHUNK // self._ring_size(1.0))
             ]
         )
@@ -59,16 +61,16 @@ class Quadrature:
     def seconds(self, terms: int) -> float:
         """A rough time on one core, for a series of that many `terms`."""
         own = 0.5e-3 + 60e-9 * self.samples + terms * (4e-6 + 4e-9 * (self.degree + terms))
-        return own + self._factor.seconds(self.samples)
+        return own + for_batches(self._factor, self.samples, _CHUNK)[1]
 
     def _ring_size(self, sine: float) -> int:
         return band_limit(self._across * sine) + self._margin + 1 if self._across else 1
 
-    def _ring_means(self, angles: Floats, tolerance: float) -> Floats:
+    def _ring_means(self, factor: ArrayFactor, angles: Floats, tolerance: float) -> Floats:
         sizes = np.array([self._ring_size(sine) for sine in np.sin(angles).tolist()])
         key = angles.tobytes(), sizes.tobytes()
         directions = _RINGS.get(key, lambda: _rings(angles, sizes), 24 * int(sizes.sum()))
-        values = self._factor(directions, tolerance)
+        values = factor(directions, tolerance)
         return np.add.reduceat(values.real**2 + values.imag**2, np.cumsum(sizes) - sizes) / sizes
 
 

@@ -41,7 +41,7 @@ class Recent:
 
     def same(self) -> MeanPower | None:
         found = _SUMS.find(self._key)
-        return found and found.mean
+        return found.mean if found else None
 
     def keep(self, mean: MeanPower) -> None:
         whole = _Sum(self._kind, self._positions, self._weights, mean)

@@ -73,3 +73,17 @@ def test_a_lattice_too_wide_for_a_search_of_the_sphere_has_its_design_sidelobes(
     edge = math.cosh(math.acosh(ratio / math.sqrt(2)) / 99) / math.cosh(math.acosh(ratio) / 99)
     half_width = math.asin(math.acos(edge) / (0.7 * math.pi))
     assert found.beamwidths_deg[1] == pytest.approx(2 * math.degrees(half_width), rel=1e-3)
+
+
+@pytest.mark.parametrize("beta", [6, 8.5, 11])
+@pytest.mark.parametrize("shape", [(31, 1), (200, 1), (31, 22), (130, 100)], ids=str)
+def test_the_squeezed_first_sidelobe_of_a_kaiser_taper_is_found(shape, beta):
+    def window_sidelobe_db(count):
+        spectrum = abs(np.fft.rfft(np.kaiser(count, beta), 2**19))
+        return 20 * np.log10(spectrum[np.argmax(np.diff(spectrum) > 0) :].max() / spectrum[0])
+
+    positions = layouts.rectangle(*shape)
+    taper = excitation.separable(positions, lambda count: np.kaiser(count, beta))
+    expected = max(window_sidelobe_db(count) for count in shape if count > 1)
+    found = Array(positions, taper).steered(7, 0).metrics()
+    assert found.sidelobe_db == pytest.approx(expected, abs=0.01)
