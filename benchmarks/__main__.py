@@ -3,7 +3,19 @@ from importlib import import_module
 
 from benchmarks.timing import report
 
-MODULES = ("directivity", "scale", "paths", "reuse", "peers", "sweeps", "monte_carlo", "cluster", "optimizer", "rooms", "browser")
+MODULES = (
+    "directivity",
+    "scale",
+    "paths",
+    "reuse",
+    "peers",
+    "sweeps",
+    "monte_carlo",
+    "cluster",
+    "optimizer",
+    "rooms",
+    "browser",
+)
 
 if __name__ == "__main__":
     modules = (import_module(f"benchmarks.{name}") for name in sys.argv[1:] or MODULES)

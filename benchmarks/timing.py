@@ -6,9 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 from rich.console import Console
 from rich.table import Table
+
+from lobelab._cached import forget
 
 
 @dataclass(frozen=True)
@@ -19,15 +22,28 @@ class Row:
     met: bool = True
 
 
-def seconds(job: Callable[[], object], budget: float = 1.0) -> float:
+def seconds(job: Callable[[], object], budget: float = 1.0, *, reuse: bool = False) -> float:
     """The median of at least three runs, after one to warm up."""
     job()
     times: list[float] = []
     while len(times) < 3 or sum(times) < budget:
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
+        times.append(once(job, reuse=reuse)[0])
     return statistics.median(times)
+
+
+def once(job: Callable[[], Any], *, reuse: bool = False) -> tuple[float, Any]:
+    """The time and the result. Without `reuse` the engine first forgets all earlier arrays."""
+    if not reuse:
+        forget()
+    start = time.perf_counter()
+    result = job()
+    return time.perf_counter() - start, result
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 1:
+        return f"{seconds:,.1f} s"
+    return f"{1e3 * seconds:.0f} ms" if seconds >= 0.01 else f"{1e3 * seconds:.1f} ms"
 
 
 def faster(job: str, ours: float, theirs: float, goal: float) -> Row:
@@ -42,6 +58,7 @@ def _status_mb(key: str) -> float:
 
 def _growth_mb(warm_up: Callable[[], object], job: Callable[[], object]) -> float:
     warm_up()
+    forget()
     Path("/proc/self/clear_refs").write_text("5")  # Resets the high-water mark.
     before = _status_mb("VmRSS")
     job()

@@ -1,0 +1,51 @@
+"""The arrays that the benchmarks of scale share."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from lobelab import Array, elements, excitation, layouts
+from lobelab.radiation.mean_power import mean_power
+
+BEAM = 30.0, 45.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """`count` elements about `spacing` apart, in a "lattice" with a Taylor taper, or at random."""
+
+    layout: str
+    count: int
+    element: elements.Element = field(default_factory=elements.Isotropic)
+    spacing: float = 0.7
+
+    def __str__(self) -> str:
+        return f"{len(self.given()[0]):,} {type(self.element).__name__}, {self.layout}"
+
+    def given(self) -> tuple[np.ndarray, np.ndarray | None]:
+        return _given(self.layout, self.count, self.spacing)
+
+    def array(self, theta: float = BEAM[0]) -> Array:
+        return Array(*self.given(), self.element).steered(theta, BEAM[1])
+
+    def directivity(self) -> float:
+        return self.array().directivity_dbi(*BEAM)
+
+    def metrics(self) -> None:
+        self.array().metrics()
+
+    def mean_db(self, method: str | None = None) -> float:
+        return 10 * math.log10(mean_power(self.array()._pattern, method).value)
+
+
+@cache
+def _given(layout: str, count: int, spacing: float) -> tuple[np.ndarray, np.ndarray | None]:
+    if layout == "lattice":
+        side = math.isqrt(count - 1) + 1
+        taper = excitation.taylor(side)
+        return layouts.rectangle(side, side, spacing), np.outer(taper, taper).ravel()
+    if layout == "disc":
+        return layouts.random_disc(count, spacing * math.sqrt(count / math.pi)), None
+    return layouts.random_ball(count, spacing * math.cbrt(0.75 * count / math.pi)), None
