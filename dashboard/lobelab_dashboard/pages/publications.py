@@ -1,0 +1,201 @@
+"""The Papers page: each published value beside the one computed here."""
+
+from collections.abc import Iterator
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from lobelab.study.publications import PUBLICATIONS
+from lobelab.study.publications.rows import Part, Publication, Row, Values, tally
+from lobelab_dashboard import jobs
+from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, button
+from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.panes.live_html import LiveHTML
+
+_ROWS = [row for each in PUBLICATIONS for row in each.rows]
+_SLOW = [row for row in _ROWS if row.slow]
+_RUN, _STOP = f"Run the {len(_SLOW)} genetic searches", "Stop the searches"
+_INTRODUCTION = """
+<p>Each value in print stands beside the one that lobelab computes now. They <b>agree</b> if ours
+rounds to the printed digits, or bears out a claim.</p>
+<p><b>Open</b> shows a case on its full page, in place of your settings. The browser's Back button
+brings them back.</p>
+"""
+_STYLE = """
+:host { font-size: 13.5px; line-height: 1.45; }
+a, button { color: var(--mui-palette-primary-main); }
+:focus-visible { outline: 2px solid var(--mui-palette-primary-main); outline-offset: -2px; }
+.quiet { color: var(--mui-palette-text-secondary); font-weight: 400; }
+"""
+_SIDEBAR_STYLE = """
+p { margin: 0 0 8px; }
+.tally b { font-size: 20px; font-weight: 500; }
+button {
+  display: block; width: 100%; padding: 6px 2px; font: inherit; text-align: left; cursor: pointer;
+  background: none; border: 0; border-top: 1px solid var(--mui-palette-divider);
+}
+button:hover { background: rgba(128, 128, 128, .09); }
+button span { display: block; pointer-events: none; font-size: 12.5px; }
+"""
+_TABLE_STYLE = """
+section { max-width: 1040px; padding: 12px 16px 20px; container-type: inline-size; }
+h2 { margin: 0; font-size: 19px; font-weight: 500; }
+p { margin: 2px 0; }
+table { width: 100%; margin-top: 6px; border-collapse: collapse; table-layout: fixed; }
+th, td { padding: 3px 8px; text-align: left; vertical-align: top; font-weight: 400; }
+tbody tr { border-top: 1px solid var(--mui-palette-divider); }
+thead th { position: sticky; top: 0; background: var(--mui-palette-background-paper); }
+thead th, .part th { font-weight: 500; }
+.part { background: rgba(128, 128, 128, .11); }
+.number { width: 92px; text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
+.result { width: 190px; padding-left: 24px; }
+.open { width: 40px; }
+a { scroll-margin: 40px; }
+.agrees { color: var(--mui-palette-success-main); }
+.differs, .why b { color: var(--mui-palette-warning-main); }
+.why td { padding: 6px 8px 10px; }
+.why b { font-weight: 500; }
+@container (width < 640px) {
+  th, td { padding-inline: 4px; font-size: 12.5px; }
+  .number { width: 72px; }
+  .result { width: 92px; padding-left: 10px; }
+  .open { width: 32px; }
+}
+"""
+
+
+class PublicationsPage:
+    header = None
+
+    def __init__(self, schedule: Schedule) -> None:
+        self._values: dict[Row, float] = {}
+        self._quick, self._slow = Lane(schedule, self._fail), Lane(schedule, self._fail)
+        self._tables = {
+            each: LiveHTML(stylesheets=[_STYLE, _TABLE_STYLE], **WIDE) for each in PUBLICATIONS
+        }
+        self.main: Any = pn.Column(
+            *self._tables.values(), scroll="y-auto", css_classes=["publications"], **FILL
+        )
+        side = {"stylesheets": [_STYLE, _SIDEBAR_STYLE], **WIDE}
+        self._tally = LiveHTML(**side)
+        self._button = button(_RUN, self._start_or_stop, margin=(10, 0, 4, 0), align="start")
+        self._progress, self._error = Message("notes"), Message()
+        self.sidebar: Any = pn.Column(
+            LiveHTML(html=_INTRODUCTION, **side),
+            self._tally,
+            LiveHTML(lambda index: self.main.scroll_to(int(index)), html=_contents(), **side),
+            self._button,
+            self._progress,
+            self._error,
+            styles={"padding": "12px 14px"},
+            **WIDE,
+        )
+        self._show({})
+        self._quick.submit(self._quick_job)
+
+    def close(self) -> None:
+        self._quick.close()
+        self._slow.close()
+
+    def _quick_job(self) -> Iterator[Update]:
+        for each in PUBLICATIONS:
+            yield partial(self._show, {row: row.value for row in each.rows if not row.slow})
+
+    def _start_or_stop(self) -> None:
+        if self._button.label == _STOP:
+            self._slow.cancel()
+            self._end("Stopped.")
+        else:
+            self._button.label = _STOP
+            self._error.say("")
+            self._progress.say("Starting…")
+            self._slow.submit(self._slow_job)
+
+    def _slow_job(self) -> Iterator[Update]:
+        with jobs.heavy():
+            for number, row in enumerate(_SLOW, start=1):
+                if self._slow.outdated:
+                    return
+                yield partial(self._say_running, f"Search {number} of {len(_SLOW)}: {row.case}")
+                yield partial(self._show, {row: row.value})
+        yield partial(self._end, "The searches are done. They are in Costa's table.")
+
+    def _say_running(self, words: str) -> None:
+        if self._button.label == _STOP:
+            self._progress.say(words)
+
+    def _end(self, words: str) -> None:
+        self._button.label = _RUN
+        self._progress.say(words)
+
+    def _fail(self, message: str) -> None:
+        self._end("")
+        self._error.say(message)
+
+    def _show(self, found: Values) -> None:
+        self._values |= found
+        self._tally.html = _tally(self._values)
+        for each, pane in self._tables.items():
+            pane.html = _section(each, self._values)
+
+
+def _contents() -> str:
+    entries = (
+        f'<button data-action="{index}">{escape(each.authors)}'
+        f'<span class="quiet">{escape(each.title)}</span></button>'
+        for index, each in enumerate(PUBLICATIONS)
+    )
+    return f'<nav aria-label="Publications">{"".join(entries)}</nav>'
+
+
+def _tally(values: Values) -> str:
+    agreeing, causes = tally(_ROWS, values)
+    words = ", ".join(
+        f"{cause} {count}".replace(" ", "&nbsp;") for cause, count in causes.most_common()
+    )
+    return (
+        f'<p class="tally" role="status"><b>{agreeing}</b> agree and <b>{causes.total()}</b> differ'
+        f', of {len(_ROWS)}</p><p class="quiet">{words}</p>'
+    )
+
+
+def _row(row: Row, value: float | None) -> str:
+    printed, ours, verdict = map(escape, row.cells(value))
+    kind = verdict.partition(":")[0] or "quiet"
+    verdict = verdict or ("on request" if row.slow else "computing…")
+    case = escape(row.case)
+    opener = f'<a href="#{escape(row.link)}" aria-label="Open {case}">Open</a>' * bool(row.link)
+    return (
+        f'<tr><th scope="row">{case}</th><td class="number">{printed}</td>'
+        f'<td class="number">{ours}</td><td class="result {kind}">{verdict}</td>'
+        f'<td class="open">{opener}</td></tr>'
+    )
+
+
+def _part(part: Part, values: Values) -> str:
+    lines = [
+        f'<tr class="part"><th colspan="5" scope="rowgroup">{escape(part.where)}&ensp;'
+        f'<span class="quiet">{escape(part.setup)}</span></th></tr>',
+        *(_row(row, values.get(row)) for row in part.rows),
+    ]
+    reasons = "".join(
+        f"<p><b>{escape(reason.cause.capitalize())}.</b> {escape(reason.text)}</p>"
+        for reason in part.reasons(values)
+    )
+    if reasons:
+        lines.append(f'<tr class="why"><td colspan="5">{reasons}</td></tr>')
+    return f"<tbody>{''.join(lines)}</tbody>"
+
+
+def _section(publication: Publication, values: Values) -> str:
+    authors = escape(publication.authors)
+    return (
+        f'<section tabindex="0" aria-label="{authors}"><h2>{authors}</h2>'
+        f"<p><cite>{escape(publication.title)}</cite></p>"
+        f'<p class="quiet">{escape(publication.about)}</p><table><thead><tr><th>Case</th>'
+        '<th class="number">In print</th><th class="number">lobelab</th>'
+        '<th class="result">Result</th><th class="open" aria-label="Link"></th></tr></thead>'
+        f"{''.join(_part(part, values) for part in publication.parts)}</table></section>"
+    )

@@ -1,0 +1,76 @@
+"""The Papers page, with no browser."""
+
+import re
+import threading
+import time
+from contextlib import contextmanager
+
+import pytest
+
+from lobelab import InputError
+from lobelab.study.publications import PUBLICATIONS
+from lobelab_dashboard import jobs
+from lobelab_dashboard.pages import publications
+from lobelab_dashboard.pages.publications import PublicationsPage
+
+ROWS = [row for each in PUBLICATIONS for row in each.rows]
+SEARCHES = [row for row in ROWS if row.case.startswith("GA-marginal")]
+
+
+def tables(page):
+    return "".join(pane.html for pane in page.main)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@pytest.fixture
+def page(monkeypatch):
+    monkeypatch.setattr(publications, "_SLOW", SEARCHES)
+    page = PublicationsPage(lambda update: update())
+    wait_for(lambda: "computing…" not in tables(page))
+    yield page
+    page.close()
+
+
+def test_the_page_fills_but_for_the_searches(page):
+    text = re.sub("<[^>]+>", "|", tables(page))
+    assert "|9.18 dBi||9.177 dBi||agrees|" in text
+    assert "|5.68 dBi||−1.194 dBi||differs: erratum|" in text
+    assert "eq. 18, gives our value" in text
+    assert text.count("|on request|") == sum(row.slow for row in ROWS)
+    assert tables(page).count('href="#page=') == sum(bool(row.link) for row in ROWS)
+    agreeing, differing = text.count("|agrees|"), text.count("|differs")
+    assert f"<b>{agreeing}</b> agree and <b>{differing}</b> differ" in page._tally.html
+
+
+def test_the_button_runs_the_searches_as_a_heavy_job(page, monkeypatch):
+    admitted = threading.Event()
+
+    @contextmanager
+    def heavy(*_, **__):
+        admitted.wait(120)
+        yield None
+
+    monkeypatch.setattr(jobs, "heavy", heavy)
+    waiting = tables(page).count("on request")
+    page._button.clicks += 1
+    assert (page._button.label, tables(page).count("on request")) == ("Stop the searches", waiting)
+    admitted.set()
+    wait_for(lambda: page._button.label.startswith("Run"))
+    assert tables(page).count("on request") == waiting - len(SEARCHES)
+
+
+def test_a_refusal_is_shown_and_the_tables_stay(page, monkeypatch):
+    def refuse(*_, **__):
+        raise InputError("Too many jobs.")
+
+    monkeypatch.setattr(jobs, "heavy", refuse)
+    before = tables(page)
+    page._button.clicks += 1
+    wait_for(lambda: "Too many jobs." in (page._error.object or ""))
+    assert (page._button.label[:3], tables(page)) == ("Run", before)
