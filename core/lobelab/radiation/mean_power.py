@@ -50,7 +50,7 @@ def mean_power(pattern: Pattern, method: str | None = None) -> MeanPower:
 class Paths:
     """The exact methods for elements that all face one way, and what each would cost.
 
-    The costs are those of a first call on one core. They take no account of what is kept, or of
+    The costs are those of a first call. They take no account of what is kept, or of
     the number of threads, so that one array always takes one path.
     """
 

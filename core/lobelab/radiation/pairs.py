@@ -45,7 +45,7 @@ class PairKernel(Protocol):
     def pair_sum(self, positions: Floats, weights: Complexes) -> float: ...
 
     def seconds(self, pairs: float, mean_distance: float) -> float:
-        """A rough time on one core."""
+        """A rough time."""
 
     def holds_for(self, positions: Floats, frame: Floats) -> bool:
         """Whether it also serves the array at `positions @ frame`."""
@@ -105,7 +105,7 @@ def pair_kernel(lags: Floats, series: Floats) -> Complexes:
 
 
 def pair_seconds(pairs: float, terms: int, mean_distance: float) -> float:
-    """A rough time on one core, to choose between methods."""
+    """A rough time, to choose between methods."""
     if terms == 1:
         return pairs * 1e-9
     reach = _K * mean_distance + 1e-9

@@ -7,7 +7,7 @@ from lobelab.errors import InputError, LimitError
 from lobelab.radiation.array_factor import ArrayFactor
 
 MAX_SECONDS = 1200.0
-"""The most work that is taken on, by the cost model's estimate for one core."""
+"""The most work that is taken on, by the cost model's estimate."""
 
 
 @dataclass(frozen=True)
