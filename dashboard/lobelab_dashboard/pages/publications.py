@@ -20,7 +20,7 @@ _RUN, _STOP = f"Run the {len(_SLOW)} genetic searches", "Stop the searches"
 _INTRODUCTION = """
 <p>Each value in print stands beside the one that lobelab computes now. They <b>agree</b> if ours
 rounds to the printed digits, or bears out a claim.</p>
-<p><b>Open</b> shows a case on its full page, in place of your settings. The browser's Back button
+<p><b>Show</b> opens a case on its full page, in place of your settings. The browser's Back button
 brings them back.</p>
 """
 _STYLE = """
@@ -33,14 +33,14 @@ _SIDEBAR_STYLE = """
 p { margin: 0 0 8px; }
 .tally b { font-size: 20px; font-weight: 500; }
 button {
-  display: block; width: 100%; padding: 6px 2px; font: inherit; text-align: left; cursor: pointer;
+  display: block; width: 100%; padding: 6px 4px; font: inherit; text-align: left; cursor: pointer;
   background: none; border: 0; border-top: 1px solid var(--mui-palette-divider);
 }
 button:hover { background: rgba(128, 128, 128, .09); }
 button span { display: block; pointer-events: none; font-size: 12.5px; }
 """
 _TABLE_STYLE = """
-section { max-width: 1040px; padding: 12px 16px 20px; container-type: inline-size; }
+section { max-width: 900px; padding: 12px 16px 20px; container-type: inline-size; }
 h2 { margin: 0; font-size: 19px; font-weight: 500; }
 p { margin: 2px 0; }
 table { width: 100%; margin-top: 6px; border-collapse: collapse; table-layout: fixed; }
@@ -49,19 +49,19 @@ tbody tr { border-top: 1px solid var(--mui-palette-divider); }
 thead th { position: sticky; top: 0; background: var(--mui-palette-background-paper); }
 thead th, .part th { font-weight: 500; }
 .part { background: rgba(128, 128, 128, .11); }
-.number { width: 92px; text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
-.result { width: 190px; padding-left: 24px; }
-.open { width: 40px; }
+.number { width: 99px; text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
+.result { width: 200px; padding-left: 24px; }
+.open { width: 52px; }
 a { scroll-margin: 40px; }
 .agrees { color: var(--mui-palette-success-main); }
 .differs, .why b { color: var(--mui-palette-warning-main); }
-.why td { padding: 6px 8px 10px; }
+.why td { padding-block: 6px 10px; }
 .why b { font-weight: 500; }
 @container (width < 640px) {
   th, td { padding-inline: 4px; font-size: 12.5px; }
-  .number { width: 72px; }
-  .result { width: 92px; padding-left: 10px; }
-  .open { width: 32px; }
+  .number { width: 78px; }
+  .result { width: 98px; padding-left: 12px; }
+  .open { width: 42px; }
 }
 """
 
@@ -92,7 +92,7 @@ class PublicationsPage:
             styles={"padding": "12px 14px"},
             **WIDE,
         )
-        self._show({})
+        self._show({row: row.value for row in _ROWS if row.is_computed and not row.slow})
         self._quick.submit(self._quick_job)
 
     def close(self) -> None:
@@ -155,9 +155,10 @@ def _tally(values: Values) -> str:
     words = ", ".join(
         f"{cause} {count}".replace(" ", "&nbsp;") for cause, count in causes.most_common()
     )
+    rest = f"; {len(_ROWS) - len(values)} to compute" * (len(values) < len(_ROWS))
     return (
         f'<p class="tally" role="status"><b>{agreeing}</b> agree and <b>{causes.total()}</b> differ'
-        f', of {len(_ROWS)}</p><p class="quiet">{words}</p>'
+        f'{rest}</p><p class="quiet">{words}</p>'
     )
 
 
@@ -166,7 +167,7 @@ def _row(row: Row, value: float | None) -> str:
     kind = verdict.partition(":")[0] or "quiet"
     verdict = verdict or ("on request" if row.slow else "computing…")
     case = escape(row.case)
-    opener = f'<a href="#{escape(row.link)}" aria-label="Open {case}">Open</a>' * bool(row.link)
+    opener = f'<a href="#{escape(row.link)}" aria-label="Show {case}">Show</a>' * bool(row.link)
     return (
         f'<tr><th scope="row">{case}</th><td class="number">{printed}</td>'
         f'<td class="number">{ours}</td><td class="result {kind}">{verdict}</td>'

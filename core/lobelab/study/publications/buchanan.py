@@ -224,7 +224,7 @@ _GAUSSIAN_FORMULAS = [
     ),
     _formula(
         "Eq. 3.1.148: directivity in azimuth, σ = 0.5, N = 16",
-        16 / (1 + 15 * hyp1f1(0.5, 1, -(math.pi**2))),
+        16 / (1 + 15 * float(hyp1f1(0.5, 1, -(math.pi**2)))),
         "",
         _over_azimuth,
         _GAUSSIAN_ARGUMENT,

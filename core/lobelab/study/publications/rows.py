@@ -40,6 +40,10 @@ class Row:
         return self.compute()
 
     @property
+    def is_computed(self) -> bool:
+        return "value" in vars(self)
+
+    @property
     def _decimals(self) -> int:
         return _FRACTION_DECIMALS if "/" in self.printed else len(self.printed.partition(".")[2])
 
