@@ -15,6 +15,7 @@ MODULES = (
     "optimizer",
     "rooms",
     "browser",
+    "serving",
 )
 
 if __name__ == "__main__":

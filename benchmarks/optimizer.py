@@ -6,11 +6,11 @@ from statistics import median
 from benchmarks.timing import Row
 from lobelab import elements
 from lobelab.optimize import Problem, best, search
+from lobelab.study.publications.costa import GA_STALL_DBI
 
 SEEDS = range(5)
 BEST_KNOWN = {6: 12.559, 8: 14.158, 9: 14.788, 12: 16.244, 16: 17.777, 25: 20.060, 36: 21.888}
 BEST_KNOWN |= {64: 24.757, 240: 31.160}
-PRINTED_GA_STALL = {6: 12.35, 8: 13.49, 9: 14.5}
 
 
 def costa(count: int) -> Problem:
@@ -35,7 +35,7 @@ def run() -> Iterator[Row]:
         yield Row(
             f"gradient, N = {count}", spread(runs), f"{goal:.3f}: {reached} of 5", reached >= 4
         )
-    for count, printed in PRINTED_GA_STALL.items():
+    for count, printed in ((n, float(text)) for n, text in GA_STALL_DBI.items()):
         for method in ("ga", "ga-marginal", "ga-stall"):
             runs = [best(costa(count), method, seed=seed) for seed in SEEDS]
             yield Row(f"{method}, N = {count}", spread(runs))

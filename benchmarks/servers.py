@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import IO
 
 
 def free_port() -> int:
@@ -14,9 +15,11 @@ def free_port() -> int:
 
 
 @contextmanager
-def running(module_and_arguments: list[str], port: int) -> Iterator[subprocess.Popen[bytes]]:
+def running(
+    module_and_arguments: list[str], port: int, stderr: IO[str] | None = None
+) -> Iterator[subprocess.Popen[bytes]]:
     """The process, from the moment when it listens on `port`."""
-    with subprocess.Popen([sys.executable, "-m", *module_and_arguments]) as process:
+    with subprocess.Popen([sys.executable, "-m", *module_and_arguments], stderr=stderr) as process:
         try:
             while process.poll() is None:
                 with suppress(OSError), socket.create_connection(("127.0.0.1", port)):

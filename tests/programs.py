@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
+from pathlib import Path
 
 FLAGS = [
     "--disable-background-networking",
@@ -20,13 +22,34 @@ def chromium():
     return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
+def nginx():
+    return shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+
+
+@contextmanager
+def no_services_starting():
+    """The tests run their own nginx, and the package's must not take port 80, or fail to."""
+    policy = Path("/usr/sbin/policy-rc.d")
+    if policy.exists():  # The machine's owner has decided.
+        yield
+        return
+    policy.write_text("#!/bin/sh\nexit 101\n")
+    try:
+        policy.chmod(0o755)
+        yield
+    finally:
+        policy.unlink()
+
+
 def install():
-    found = {"chromium": chromium(), "nec2c": shutil.which("nec2c")}
+    found = {"chromium": chromium(), "nginx-light": nginx()}
+    found |= {name: shutil.which(name) for name in ("nec2c", "openssl")}
     missing = [package for package, path in found.items() if not path]
     if missing and shutil.which("apt-get") and os.geteuid() == 0:
         environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
-        for step in (["update"], ["install", "-y", *missing]):
-            subprocess.run(["apt-get", "-qq", *step], check=True, env=environment)
+        with no_services_starting():
+            for step in (["update"], ["install", "-y", *missing]):
+                subprocess.run(["apt-get", "-qq", *step], check=True, env=environment)
     elif "chromium" in missing:
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 

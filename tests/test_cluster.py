@@ -368,8 +368,13 @@ def test_serve_gives_its_heavy_jobs_the_cluster(processes, observer, monkeypatch
             return found
 
     seen = []
-    monkeypatch.setattr(server, "run", lambda *_: seen.append(executor().address))
-    assert CliRunner().invoke(app, ["serve", "--scheduler", processes.address]).exit_code == 0
+
+    async def serve(*_):
+        seen.append(executor().address)
+
+    monkeypatch.setattr(server, "_serve", serve)
+    words = ["serve", "--port", "0", "--scheduler", processes.address]
+    assert CliRunner().invoke(app, words).exit_code == 0
     assert seen == [processes.address] and executor() is None
 
 

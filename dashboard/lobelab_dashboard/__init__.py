@@ -1,3 +1,5 @@
-"""The browser workbench, and the `lobelab` command. It has no public Python API."""
+"""The browser workbench, and the `lobelab` command. `show` puts it in a notebook."""
 
-__all__: list[str] = []
+from lobelab_dashboard.notebook import show
+
+__all__ = ["show"]

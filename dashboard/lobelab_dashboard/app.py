@@ -3,24 +3,29 @@
 import asyncio
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 from panel.util import edit_readonly
 
-from lobelab import Array
+from lobelab import Array, InputError
 from lobelab.formats import LayoutTable
 from lobelab.study import Study
+from lobelab.study.links import OTHER_PAGES
 from lobelab.study.sections import PAGES, Section
 from lobelab.study.settings import Settings
-from lobelab_dashboard.controls.widgets import FILL, WIDE, tabs
+from lobelab_dashboard.controls.widgets import FILL, NARROW, WIDE, tabs
 from lobelab_dashboard.exports import Shown
 from lobelab_dashboard.jobs import Schedule, Update
 from lobelab_dashboard.pages.array.page import ArrayPage
+from lobelab_dashboard.pages.lessons.lesson_file import load_lessons
+from lobelab_dashboard.pages.lessons.page import LessonsPage
 from lobelab_dashboard.pages.optimizer.page import OptimizerPage
+from lobelab_dashboard.pages.publications import PublicationsPage
 from lobelab_dashboard.pages.random.page import RandomPage
 from lobelab_dashboard.pages.room.page import RoomPage
 from lobelab_dashboard.panes.field import HelpLine
@@ -37,12 +42,17 @@ _FRAME = {
     "& .MuiToolbar-root": {"minHeight": "46px !important"},
     "& .header": {"backgroundColor": "#16294a", "color": "#fff", "boxShadow": "none"},
     "& .title": {"fontSize": "20px", "fontWeight": 500},
+    NARROW: {"& .title": {"display": "none"}},
 }
 _ON_THE_HEADER = """
 .MuiTab-root { color: #fff !important; opacity: .7; font-size: 15px !important; }
 .Mui-selected { opacity: 1; }
 .MuiTabs-indicator { background: #fff !important; }
 """
+_ON_A_NARROW_HEADER = f"""{NARROW} {{
+  :host {{ margin: 0 4px 0 0 !important; }}
+  .MuiTab-root {{ padding: 0 7px !important; font-size: 14px !important; }}
+}}"""
 
 
 def _scheduler(document: Any) -> Schedule:
@@ -71,7 +81,7 @@ def _scheduler(document: Any) -> Schedule:
 class Workbench:
     """A page is made when first opened, and then only hidden."""
 
-    def __init__(self) -> None:
+    def __init__(self, lessons: Path | None = None) -> None:
         self._hand_over = _scheduler(pn.state.curdoc)
         self._makers: dict[str, Callable[[], Any]] = {
             "array": lambda: ArrayPage(self._schedule),
@@ -82,20 +92,27 @@ class Workbench:
             "room": lambda: RoomPage(
                 self._schedule, self._pages["array"].design, self._pages["array"].shown
             ),
+            "lessons": lambda: LessonsPage(self._schedule, load_lessons(lessons), self._present),
+            "papers": lambda: PublicationsPage(self._schedule),
         }
         self._pages: dict[str, Any] = {}
-        self._waiting: dict[str, Section | None] = dict.fromkeys(self._makers)
+        self._waiting: dict[str, Section | None] = dict.fromkeys(PAGES)
         """For each page that has not been shown since a study was opened, its section if any."""
-        self._current = "array"
-        keys = {PAGES[key].title: key for key in self._makers}
+        self._current = self._showing = "array"
+        """The study's page that was open last, and the page that is open."""
+        self._is_presenting = False
+        titles = {key: page.title for key, page in PAGES.items()} | OTHER_PAGES
+        keys = {titles[key]: key for key in self._makers}
         self._tabs = tabs(
             keys,
-            lambda title: self._open(keys[title]),
-            stylesheets=[_ON_THE_HEADER],
+            lambda title: None if keys[title] == self._showing else self._open(keys[title]),
+            stylesheets=[_ON_THE_HEADER, _ON_A_NARROW_HEADER],
             margin=(0, 24),
             align="center",
         )
-        self._sharing = Sharing(self._hand_over, self._capture, self._restore, self._shown)
+        self._sharing = Sharing(
+            self._hand_over, self._capture, self._restore, self._shown, self._place
+        )
         self._slots = {
             "header": pn.Row(align="center", margin=0),
             "sidebar": pn.Column(**WIDE),
@@ -117,6 +134,7 @@ class Workbench:
             self.shell.busy = False
         self.shell.param.watch(self._follow_theme, "dark_theme")
         self._page("array")  # It computes once the browser has told its link.
+        self._show("array")
 
     def close(self) -> None:
         for part in (self._sharing, *self._pages.values()):
@@ -134,10 +152,9 @@ class Workbench:
     def _page(self, key: str) -> Any:
         if key not in self._pages:
             page = self._pages[key] = self._makers[key]()
-            page.design.on_change(self._sharing.changed)
-            for part, slot in self._slots.items():
-                if getattr(page, part) is not None:
-                    slot.append(getattr(page, part))
+            if key in PAGES:
+                page.design.on_change(self._sharing.changed)
+            self._follow_theme()
         return self._pages[key]
 
     def _wake(self, key: str) -> None:
@@ -146,29 +163,52 @@ class Workbench:
             section.view.dark = self.shell.dark_theme
             self._page(key).restore(section)
 
-    def _open(self, key: str) -> None:
-        self._current, self._tabs.active = key, list(self._makers).index(key)
-        self._wake("array")
-        self._wake(key)
-        for other, page in self._pages.items():
-            for view in (getattr(page, part) for part in self._slots):
-                if view is not None:
-                    view.visible = other == key
+    def _open(self, key: str, place: Sequence[str] = ()) -> None:
+        self._current, self._showing = key if key in PAGES else self._current, key
+        self._tabs.active = list(self._makers).index(key)
+        if key in PAGES:
+            self._wake("array")
+            self._wake(key)
+        elif hasattr(page := self._page(key), "go_to"):
+            page.go_to(place)
+        self._present(key == "lessons" and self._pages[key].is_presenting)
+        self._show(key)
         self._sharing.changed()
+
+    def _show(self, key: str) -> None:
+        """A page goes in once it is filled: the browser misses changes while it builds one."""
+        for other, page in self._pages.items():
+            for part, slot in self._slots.items():
+                if (view := getattr(page, part)) is not None:
+                    view.visible = other == key
+                    if view not in slot.objects:
+                        slot.append(view)
 
     def _capture(self) -> Study:
         sections = {
             key: self._waiting[key] if key in self._waiting else self._pages[key].section()
-            for key in self._makers
+            for key in PAGES
         }
         return Study._of({key: each for key, each in sections.items() if each}, self._current)
 
-    def _restore(self, study: Study | None) -> None:
+    def _restore(self, study: Study | None, place: Sequence[str]) -> None:
         study = study or Study()
-        self._waiting = {key: study._sections.get(key) for key in self._makers}
-        self._open(study._page)
+        self._waiting = {key: study._sections.get(key) for key in PAGES}
+        self._current = study._page
+        self._open(place[0] if place else study._page, place[1:])
+
+    def _place(self) -> list[str]:
+        if self._showing in PAGES:
+            return []
+        return [self._showing, *getattr(self._pages[self._showing], "place", ())]
+
+    def _present(self, is_presenting: bool) -> None:
+        if is_presenting != self._is_presenting:
+            self._is_presenting, self.shell.sidebar_open = is_presenting, not is_presenting
 
     def _shown(self) -> Shown:
+        if self._showing not in PAGES:
+            raise InputError("This page has no array to export. Open one that has.")
         found = self._pages[self._current].shown()
         if isinstance(found, Shown):
             return found
@@ -176,14 +216,15 @@ class Workbench:
 
     def _follow_theme(self, *_: Any) -> None:
         for page in self._pages.values():
-            page.plot_settings.dark = self.shell.dark_theme
+            if hasattr(page, "plot_settings"):
+                page.plot_settings.dark = self.shell.dark_theme
 
     def _open_array(self, array: Array, source: Settings) -> None:
         self._pages["array"].design.adopt(array, source)
         self._open("array")
 
 
-def create_app() -> Any:
-    workbench = Workbench()
+def create_app(lessons: Path | None = None) -> Any:
+    workbench = Workbench(lessons)
     pn.state.on_session_destroyed(lambda _: workbench.close())
     return workbench.shell

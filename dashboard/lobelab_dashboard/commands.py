@@ -3,6 +3,7 @@
 import gc
 import io
 import sys
+from enum import StrEnum, auto
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,9 +13,7 @@ from lobelab.cli import add_commands
 from lobelab.cli.console import Scheduler, cluster_at, last_of, plain_errors, tell
 from lobelab.cli.run import StudyPath
 from lobelab.errors import InputError
-
-DEFAULT_PORT = 5006
-LOOPBACK = "127.0.0.1"
+from lobelab_dashboard.serving.options import DEFAULT_PORT, LOOPBACK, Limits, LoginOptions, Options
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -42,24 +41,93 @@ def _start(
         raise typer.Exit
     if context.invoked_subcommand is None:
         with plain_errors():
-            _server().run(LOOPBACK, DEFAULT_PORT, for_desktop=True)
+            _server().run(Options(), for_desktop=True)
 
 
 add_commands(app)
 
 
+class _Level(StrEnum):
+    DEBUG = auto()
+    INFO = auto()
+    WARNING = auto()
+    ERROR = auto()
+
+
+def _option(name: str, about: str, group: str | None = None, **more: Any) -> Any:
+    """A flag, with the variable of the same name."""
+    variable = f"LOBELAB_{name.upper().replace('-', '_')}"
+    return typer.Option(f"--{name}", help=about, envvar=variable, rich_help_panel=group, **more)
+
+
+def _limit(name: str, about: str, least: int = 1) -> Any:
+    return _option(f"max-{name}", about, "Limits, for each process", min=least, metavar="N")
+
+
+def _login(name: str, form: str, about: str) -> Any:
+    return _option(name, about, "Login", metavar=form)
+
+
 @app.command()
 def serve(
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = DEFAULT_PORT,
-    address: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = LOOPBACK,
-    prefix: Annotated[str, typer.Option(metavar="/PATH", help="Serve under this path.")] = "",
+    address: Annotated[str, _option("address", "0.0.0.0 lets other machines in.")] = LOOPBACK,
+    port: Annotated[int, _option("port", "0 takes a free one.", min=0, max=65535)] = DEFAULT_PORT,
+    prefix: Annotated[str, _option("prefix", "Serve under this path.", metavar="/PATH")] = "",
+    origins: Annotated[
+        list[str] | None,
+        _option("allow-origin", "A name that browsers use. May be repeated.", metavar="HOST"),
+    ] = None,
+    behind_proxy: Annotated[bool, _option("behind-proxy", "Trust X-Forwarded headers.")] = False,
+    processes: Annotated[int, _option("processes", "How many.", min=1, max=256)] = 1,
+    tls_certificate: Annotated[Path | None, _option("tls-certificate", "For HTTPS: PEM.")] = None,
+    tls_key: Annotated[Path | None, _option("tls-key", "If it is in a file of its own.")] = None,
+    log_level: Annotated[_Level, _option("log-level", "Logs go to stderr.")] = _Level.INFO,
+    lessons: Annotated[
+        Path | None, _option("lessons", "Your own, in place of ours.", metavar="FOLDER")
+    ] = None,
     scheduler: Scheduler = None,
+    passwords: Annotated[Path | None, _login("passwords", "FILE", "By name, in JSON.")] = None,
+    oidc_issuer: Annotated[str | None, _login("oidc-issuer", "URL", "For OpenID Connect.")] = None,
+    provider: Annotated[str | None, _login("oauth-provider", "NAME", "One of Panel's.")] = None,
+    client_id: Annotated[str | None, _login("oauth-client-id", "ID", "From the provider.")] = None,
+    parameters: Annotated[
+        list[str] | None, _login("oauth-param", "KEY=VALUE", "May be repeated.")
+    ] = None,
+    users: Annotated[
+        list[str] | None, _login("allow-user", "PATTERN", "As *@example.org. May be repeated.")
+    ] = None,
+    elements: Annotated[int, _limit("elements", "In an array.")] = 20_000,
+    trials: Annotated[int, _limit("trials", "Draws of a Monte Carlo run.")] = 100_000,
+    upload_mb: Annotated[int, _limit("upload-mb", "For each file.")] = 50,
+    job_seconds: Annotated[int, _limit("job-seconds", "For a heavy job, less its waits.")] = 600,
+    sessions: Annotated[int, _limit("sessions", "Open tabs.")] = 100,
+    jobs: Annotated[int, _limit("jobs", "Heavy jobs that run at once.")] = 2,
+    queue: Annotated[int, _limit("queue", "Heavy jobs that may wait.", least=0)] = 60,
 ) -> None:
-    """Serve the dashboard without opening a browser."""
-    from lobelab_dashboard.jobs import heavy_jobs_on
+    """Serve the dashboard without opening a browser.
 
-    with plain_errors(), cluster_at(scheduler) as cluster, heavy_jobs_on(cluster):
-        _server().run(address, port, prefix)
+    Secrets come from the environment: LOBELAB_PASSWORD (one for all users),
+    LOBELAB_OAUTH_SECRET and LOBELAB_COOKIE_SECRET. With _FILE after its name,
+    each names a file instead.
+    """
+    login = LoginOptions(passwords, oidc_issuer, provider, client_id, parameters or (), users or ())
+    options = Options(
+        address=address,
+        port=port,
+        prefix=prefix,
+        origins=origins or (),
+        behind_proxy=behind_proxy,
+        processes=processes,
+        tls_certificate=tls_certificate,
+        tls_key=tls_key,
+        scheduler=scheduler,
+        lessons=lessons,
+        log_level=log_level,
+        login=login,
+        limits=Limits(elements, trials, upload_mb, job_seconds, sessions, jobs, queue),
+    )
+    with plain_errors():
+        _server().run(options)
 
 
 @app.command()

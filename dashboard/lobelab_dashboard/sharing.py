@@ -1,6 +1,6 @@
 """Taking work in and out of a tab: studies, the link in the address bar, reports and exports."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,11 +8,13 @@ import panel as pn
 
 from lobelab import InputError
 from lobelab.study import Study
-from lobelab.study.links import from_link, to_link
+from lobelab.study.links import from_link, place_in, to_link, with_place
+from lobelab.study.records import MAX_STUDY_BYTES, unpacking_at_most
 from lobelab.study.script import to_script
 from lobelab.study.study_file import check_study_size
+from lobelab_dashboard import limits
 from lobelab_dashboard.exports import EXPORTS, Shown
-from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.jobs import Lane, Schedule, Update, heavy
 from lobelab_dashboard.panes.study_bar import StudyBar
 from lobelab_dashboard.report import report
 
@@ -27,22 +29,35 @@ _REST_SECONDS = 0.15
 
 
 class Sharing:
-    """`capture` gives the tab's study, `restore` takes one, and `shown` gives the page's array."""
+    """`capture` gives the tab's study, `restore` takes one, and `shown` gives the page's array.
+
+    `place` tells where the tab is, if on a page that is no part of a study.
+    """
 
     def __init__(
         self,
         schedule: Schedule,
         capture: Callable[[], Study],
-        restore: Callable[[Study | None], None],
+        restore: Callable[[Study | None, Sequence[str]], None],
         shown: Callable[[], Shown],
+        place: Callable[[], list[str]],
     ) -> None:
+        self._place = place
         self._capture, self._restore, self._shown = capture, restore, shown
         menu = [("Share", _SHARE)] + [
             (heading, [(name, label) for name, (label, _) in group.items()])
             for heading, group in EXPORTS.items()
         ]
-        self.view = StudyBar(self._requested, menu=menu, align="center", css_classes=["study"])
+        self.view = StudyBar(
+            self._requested,
+            menu=menu,
+            most_bytes=limits.upload_bytes(MAX_STUDY_BYTES),
+            logout=getattr(getattr(pn.state.curdoc, "session_context", None), "logout_url", None),
+            align="center",
+            css_classes=["study"],
+        )
         self._reading, self._writing, self._linking = (Lane(schedule, self._fail) for _ in range(3))
+        self._writing.on_place(partial(setattr, self.view, "place"))
         self._link, self._lacks, self._kept = "", "", set[str]()
         self._is_open = self._is_new = False
 
@@ -57,11 +72,11 @@ class Sharing:
 
     def _link_job(self, then: Update | None = None) -> Iterator[Update]:
         if then or self._linking.rests(_REST_SECONDS):
-            found: list[Study] = []
-            yield lambda: found.append(self._capture())
-            for study in found:
+            found: list[tuple[Study, list[str]]] = []
+            yield lambda: found.append((self._capture(), self._place()))
+            for study, place in found:
                 link = to_link(study._sections, study._page)
-                yield partial(self._set_address, link.text, link.left_out)
+                yield partial(self._set_address, with_place(link.text, place), link.left_out)
             yield from filter(None, [then])
 
     def _set_address(self, text: str, left_out: dict[str, bytes]) -> None:
@@ -87,7 +102,9 @@ class Sharing:
     def _open_link(self, text: str, kept: dict[str, bytes]) -> Iterator[Update]:
         study, trouble = None, ""
         try:
-            sections, page, missing = from_link(text, kept)
+            with unpacking_at_most(limits.unpacked_bytes()):
+                sections, page, missing = from_link(text, kept)
+            limits.check_kept(sections)
             study = Study._of(sections, page)
             if missing:
                 names = " and ".join(_DATA.get(kind, "data") for kind in missing)
@@ -97,15 +114,21 @@ class Sharing:
                 )
         except InputError as error:
             trouble = f"The link cannot be opened. {error}"
-        yield partial(self._opened, study, trouble, False)
+        yield partial(self._opened, study, trouble, False, place_in(text))
 
     def _open_file(self, name: str, size: int, data: bytes) -> Iterator[Update]:
+        limits.check_upload(max(size, len(data)), name)
         check_study_size(size)
-        yield partial(self._opened, Study.from_toml(data, name), "", True)
+        with unpacking_at_most(limits.unpacked_bytes()):
+            study = Study.from_toml(data, name)
+        limits.check_kept(study._sections)
+        yield partial(self._opened, study, "", True)
 
-    def _opened(self, study: Study | None, trouble: str, is_new: bool) -> None:
+    def _opened(
+        self, study: Study | None, trouble: str, is_new: bool, place: Sequence[str] = ()
+    ) -> None:
         if study or not self._is_open:
-            self._restore(study)
+            self._restore(study, place)
         self.view.say(trouble, error=True)
         # A link that could not be opened whole stays one step back in the history.
         self._is_open, self._is_new, self._link = True, is_new or bool(trouble), ""
@@ -118,7 +141,10 @@ class Sharing:
         if what == "save":
             yield partial(self.view.download, "study.toml", study.to_toml())
         elif what == "report":
-            yield partial(self.view.download, "report.html", report(study).encode(errors="replace"))
+            limits.check_study(study._sections)
+            with heavy() as executor:
+                page = report(study, executor=executor)
+            yield partial(self.view.download, "report.html", page.encode(errors="replace"))
         else:
             text = to_script(study._sections, study._page)
             yield partial(self.view.offer, "As Python", "It prints the numbers of this page.", text)

@@ -1,38 +1,18 @@
-import re
-import subprocess
-import sys
-from contextlib import contextmanager
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import programs
+from served import served
 from workbench import Workbench
 
 expect.set_options(timeout=60_000)
 
 
-@contextmanager
-def served(folder, *options):
-    """The address of a real `lobelab serve`, which must log no traceback."""
-    command = [sys.executable, "-m", "lobelab_dashboard", "serve", "--port", "0", *options]
-    log = folder / "server.log"
-    with log.open("w") as file, subprocess.Popen(command, stderr=file, cwd=folder) as server:
-        try:
-            while not (address := re.search(r"http://\S+", log.read_text())):
-                with pytest.raises(subprocess.TimeoutExpired):
-                    server.wait(0.1)
-            yield address[0]
-        finally:
-            server.terminate()
-    assert "Traceback" not in log.read_text(), log.read_text()
-
-
 @pytest.fixture(scope="session")
 def address(tmp_path_factory):
     # Under a prefix, so that every test would notice a path that ignores it.
-    with served(tmp_path_factory.mktemp("server"), "--prefix", "/lab") as url:
-        yield url
+    with served(tmp_path_factory.mktemp("server"), "--prefix", "/lab") as server:
+        yield server.address
 
 
 @pytest.fixture(scope="session")

@@ -47,26 +47,44 @@ class ArrayDesign(Settings):
     frequency = Frequency(2.45e9, "Frequency", "Turns physical lengths into wavelengths.")
     tiling = Extra(Tiling, "Repeat as subarrays", "Copies of the layout, side by side.")
     thinning = Extra(Thinning, "Thin at random", "Leave some elements out.")
-    move = Extra(Move, "Rotate and shift", "The whole array.")
+    move = Extra(
+        Move, "Rotate and shift", "Turn the whole array about the origin, and then move it."
+    )
 
     element = Part(ELEMENTS, "Element", "The pattern of each element.")
-    turn = Extra(ElementTurn, "Turn the elements", "Each where it stands.")
+    turn = Extra(ElementTurn, "Turn the elements", "Tilt or spin each element where it stands.")
 
     steer = Switch(True, "Steer the beam", "Add the phases that point the beam.")
     steer_theta = theta(25, "Steer θ")
     steer_phi = phi(60, "Steer φ")
-    observe = Switch(False, "Observe another direction", "Otherwise the beam is observed.")
+    observe = Switch(
+        False, "Observe another direction", "Read the directivity somewhere other than in the beam."
+    )
     observe_theta = theta(0, "Observe θ")
     observe_phi = phi(0, "Observe φ")
 
-    taper = Part(TAPERS, "Taper", "The amplitudes.")
-    taper_scope = Choice(_SCOPES, "Taper over", "What the taper is laid over.")
-    phasing = Part(PHASINGS, "Steering by", "How the beam is pointed.")
-    per_subarray = Switch(False, "One phase for each subarray", "That of its center.")
-    align = Choice(
-        {"": "Whichever is strongest", **POLARIZATIONS}, "Polarization to align", "In the beam."
+    taper = Part(TAPERS, "Taper", "Weaker edges give lower sidelobes and a wider beam.")
+    taper_scope = Choice(
+        _SCOPES, "Taper over", "Whether the taper spans the array, each subarray, or their centers."
     )
-    facing = Extra(Facing, "Switch off those facing away", "From the steering direction.")
+    phasing = Part(
+        PHASINGS,
+        "Steering by",
+        "Delays hold the beam at any frequency; fixed phases let it squint.",
+    )
+    per_subarray = Switch(
+        False,
+        "One phase for each subarray",
+        "Each subarray is steered as a unit, with the phase of its center.",
+    )
+    align = Choice(
+        {"": "Whichever is strongest", **POLARIZATIONS},
+        "Polarization to align",
+        "The component whose phases are made to agree in the beam.",
+    )
+    facing = Extra(
+        Facing, "Switch off those facing away", "Feed only the elements that look toward the beam."
+    )
     nulls = Extra(Nulls, "Place nulls", "By the least change of the weights.")
     quantize = Extra(Quantization, "Quantize the phases", "As digital phase shifters do.")
     errors = Extra(Errors, "Add errors and failures", "Seeded, so they repeat.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,7 +30,13 @@ def _end(label: str) -> Quantity:
 class SweepSettings(Settings):
     setting = param.String("layout.spacing", label="Sweep", doc="The path of a number.")
     start, stop = _end("From"), _end("To")
-    points = Count(41, "Points", "How many.", bounds=(2, MAX_POINTS), slider=(2, MAX_POINTS, 1))
+    points = Count(
+        41,
+        "Points",
+        "The number of values, evenly spaced.",
+        bounds=(2, MAX_POINTS),
+        slider=(2, MAX_POINTS, 1),
+    )
     lobes = Switch(True, "Beamwidths and sidelobes", "They take longer than the directivity.")
 
 
@@ -140,6 +147,13 @@ class SweepPlan:
             self.unit_size = HERTZ_PER_UNIT[unit]
         self.label = label + (f" ({unit})" if unit else "")
         self._sweeps = [DesignSweep(design, path, ruler) for design in self.designs.values()]
+
+    def at_the_ends(self) -> Iterator[ArrayDesign]:
+        """Each design at the first and the last value that its setting can take."""
+        for each in self._sweeps:
+            ends = np.clip(self.values[[0, -1]], *each._setting.bounds)
+            with suppress(InputError):
+                yield from map(each._at, ends.tolist())
 
     def steps(self, executor: Executor | None = None) -> Iterator["Swept"]:
         found, lobes = (

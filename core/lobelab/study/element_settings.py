@@ -64,7 +64,7 @@ def _axis(default: str) -> Choice:
 
 
 def _polarization(default: str) -> Choice:
-    doc = "This pattern has none of its own. It matters only to the polarization plots."
+    doc = "This pattern has none of its own. Directivity does not depend on it."
     return Choice(POLARIZATIONS, "Assumed polarization", doc, default)
 
 

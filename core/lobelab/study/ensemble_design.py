@@ -38,10 +38,20 @@ class Errors(Settings):
         "In a closed loop position errors cancel.",
     )
     phase_error_deg = Quantity(
-        20, "Phase rms", "Gaussian.", bounds=(0, 3600), slider=(0, 90, 1), unit="°"
+        20,
+        "Phase rms",
+        "The standard deviation of each node's phase.",
+        bounds=(0, 3600),
+        slider=(0, 90, 1),
+        unit="°",
     )
     position_error = Quantity(
-        0.05, "Position rms", "Along each axis.", bounds=(0, 1000), slider=(0, 0.3, 0.005), unit="λ"
+        0.05,
+        "Position rms",
+        "The standard deviation of each position, along each axis.",
+        bounds=(0, 1000),
+        slider=(0, 0.3, 0.005),
+        unit="λ",
     )
 
     def applies(self, name: str) -> bool:
@@ -51,20 +61,39 @@ class Errors(Settings):
 class EnsembleDesign(Settings):
     region = Choice(_TITLES, "Region", "What the nodes are scattered over.", "disc")
     size = _size(4, "Size A", "The radius, or half of the side.", 20)
-    half_height = _size(4, "Half-height", "Along z.", 20)
+    half_height = _size(4, "Half-height", "Half of the cylinder's length, along z.", 20)
     sigma = _size(1.5, "Spread σ", "The Gaussian's, along each axis.", 8, 0.05)
-    count = Count(32, "Nodes N", "How many.", bounds=(1, MAX_COUNT), slider=(1, 512, 1))
+    count = Count(
+        32,
+        "Nodes N",
+        "The number of nodes. The sidelobe floor is 1/N.",
+        bounds=(1, MAX_COUNT),
+        slider=(1, 512, 1),
+    )
     spaced = Extra(Spacing, "Keep nodes apart", "The theory then holds only roughly.")
     errors = Extra(Errors, "Add phasing errors", "Independent for each node.")
 
-    element = Part({"isotropic": ELEMENTS["isotropic"]} | ELEMENTS, "Element", "On every node.")
+    element = Part(
+        {"isotropic": ELEMENTS["isotropic"]} | ELEMENTS, "Element", "The pattern of every node."
+    )
 
-    trials = Count(1000, "Draws", "For Monte Carlo.", bounds=(2, 1e6), slider=(100, 20_000, 100))
+    trials = Count(
+        1000,
+        "Draws",
+        "How many random arrays Monte Carlo averages.",
+        bounds=(2, 1e6),
+        slider=(100, 20_000, 100),
+    )
     seed = seed()
     over = Choice(_SPANS, "Peak sidelobe over", "The sphere has far more lobes.")
     start = Choice(_STARTS, "Counted from", "Where sidelobes begin.")
     start_deg = Quantity(
-        30, "Angle", "From the beam.", bounds=(0, 180), slider=(1, 90, 1), unit="°"
+        30,
+        "Angle",
+        "Sidelobes count from this far off the beam.",
+        bounds=(0, 180),
+        slider=(1, 90, 1),
+        unit="°",
     )
 
     steer_theta, steer_phi = theta(90, "Steer θ"), phi(90, "Steer φ")
@@ -117,9 +146,19 @@ class Requirement(Settings):
         unit="dB",
     )
     percent = Quantity(
-        90, "Probability", "That a draw meets it.", bounds=(1, 99.99), slider=(50, 99, 1), unit="%"
+        90,
+        "Probability",
+        "The chance that a random draw meets that level.",
+        bounds=(1, 99.99),
+        slider=(50, 99, 1),
+        unit="%",
     )
     within = Choice(_SPANS, "Over", "The sphere needs more nodes.")
+
+    @property
+    def trials(self) -> int:
+        """For each N that is tried: enough to see 40 misses."""
+        return max(400, round(40 / (1 - self.percent / 100)))
 
     def search(self, design: EnsembleDesign, executor: Executor | None = None) -> Iterator[Search]:
         return required_count(
@@ -127,6 +166,7 @@ class Requirement(Settings):
             self.level_db,
             self.percent / 100,
             over=self.within,
+            trials=self.trials,
             seed=design.seed,
             executor=executor,
         )

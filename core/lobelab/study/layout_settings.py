@@ -1,5 +1,6 @@
 """The layouts on offer. A new one is a class here and an entry in `LAYOUTS`."""
 
+import math
 from typing import Any, ClassVar
 
 from lobelab import layouts
@@ -37,11 +38,19 @@ class Layout(Settings):
         raise NotImplementedError
 
     @property
+    def fewest(self) -> float:
+        """It has at least so many elements, which is known without placing them."""
+        counts = ("count", "count_x", "count_y", "count_z", "row_count")
+        return math.prod(getattr(self, name, 1) for name in counts)
+
+    @property
     def has_own_phases(self) -> bool:
         return False
 
 
-def _count(default: int, most: int, label: str = "Elements N", doc: str = "How many.") -> Count:
+def _count(
+    default: int, most: int, label: str = "Elements N", doc: str = "The number of elements."
+) -> Count:
     return Count(default, label, doc, bounds=(1, MAX_ELEMENTS), slider=(1, most, 1))
 
 
@@ -95,6 +104,10 @@ class Circle(Layout):
     spacing = _spacing()
     triangular = _triangular(False)
 
+    @property
+    def fewest(self) -> float:
+        return self.across**2 // 3
+
     def place(self) -> Placement:
         return Placement(layouts.circle(self.across, self.spacing, triangular=self.triangular))
 
@@ -123,6 +136,11 @@ class Rings(Layout):
     ring_spacing = _spacing(label="Ring spacing")
     center = Switch(True, "An element at the center", "Within the first ring.")
 
+    @property
+    def fewest(self) -> float:
+        ratio = self.ring_spacing / self.spacing if self.spacing else 0
+        return max(self.rings, 3 * ratio * self.rings**2 - self.rings)
+
     def place(self) -> Placement:
         sizes = self.rings, self.spacing, self.ring_spacing
         return Placement(layouts.concentric_rings(*sizes, center=self.center))
@@ -141,6 +159,10 @@ class Cube(Layout):
     title = "Cube"
     count = _count(4, 16, "N per side", "Elements along each edge.")
     spacing = _spacing(0.4)
+
+    @property
+    def fewest(self) -> float:
+        return self.count**3
 
     def place(self) -> Placement:
         return Placement(layouts.cube(self.count, self.spacing))
@@ -163,7 +185,14 @@ class Arc(Layout):
     title, is_curved = "Arc", True
     count = _count(12, 64, "N along the arc")
     radius = _radius(3.5)
-    span = Quantity(90, "Span", "End to end.", bounds=(0, 360), slider=(0, 360, 1), unit="°")
+    span = Quantity(
+        90,
+        "Span",
+        "The angle that the arc covers, end to end.",
+        bounds=(0, 360),
+        slider=(0, 360, 1),
+        unit="°",
+    )
     row_count = _count(4, 32, "Rows", "Side by side along y.")
     spacing = _spacing(label="Row spacing")
 

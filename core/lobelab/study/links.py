@@ -6,19 +6,22 @@ keeps it, so that a reload still finds it.
 
 import base64
 import hashlib
+import re
 import weakref
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from lobelab.errors import InputError, LimitError
 from lobelab.study.records import Unpacker, from_record, kind_of, to_record
 from lobelab.study.sections import Section, flatten, unflatten
 from lobelab.study.study_file import VERSION, check_version, checked_page, from_toml, to_toml
 
+OTHER_PAGES = {"lessons": "Lessons", "papers": "Papers"}
+"""They are no part of a study, but a link can name a place on one."""
 LONGEST_WRITTEN = 8000
 _LONGEST_READ = 200_000
 _PACKED: "weakref.WeakKeyDictionary[Any, tuple[str, bytes]]" = weakref.WeakKeyDictionary()
@@ -63,6 +66,17 @@ def to_link(sections: Mapping[str, Section], page: str) -> Link:
     return Link(text, left_out)
 
 
+def with_place(text: str, place: Sequence[str]) -> str:
+    """`place` is one of the other pages, and then whatever that page says of its state."""
+    return text + f"&show={'/'.join(quote(part, safe='') for part in place)}" * bool(place)
+
+
+def place_in(text: str) -> list[str]:
+    found = re.search("(?:^|&)show=([^&]*)", text)
+    place = [unquote(part) for part in found[1].split("/")[:20]] if found else [""]
+    return place if place[0] in OTHER_PAGES else []
+
+
 def from_link(text: str, kept: Mapping[str, bytes]) -> tuple[dict[str, Section], str, list[str]]:
     """The sections, the open page, and the kinds of data that are neither in it nor `kept`."""
     if len(text) > _LONGEST_READ:
@@ -70,6 +84,7 @@ def from_link(text: str, kept: Mapping[str, bytes]) -> tuple[dict[str, Section],
     fields = dict(parse_qsl(text, keep_blank_values=True))
     check_version(fields.pop("v", VERSION))
     inside = {key[5:]: fields.pop(key) for key in list(fields) if key.startswith("data.")}
+    fields.pop("show", None)
     page, unpack, missing = fields.pop("page", None), Unpacker(), []
 
     @cache

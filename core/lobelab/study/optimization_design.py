@@ -45,13 +45,19 @@ class Ground(Settings):
 
 class Box(Settings):
     title = "A box, with phases"
-    side_x, side_y, side_z = (_length(2, f"Side {axis}", "Of the box.", 10) for axis in "xyz")
+    side_x, side_y, side_z = (
+        _length(2, f"Side {axis}", "The box's length along this axis.", 10) for axis in "xyz"
+    )
 
 
 class Gradient(Settings):
     title = "Gradient search"
     descents = Count(
-        0, "Descents (0: auto)", "Local minima to visit.", bounds=(0, 1e6), slider=(0, 5000, 8)
+        0,
+        "Descents (0: auto)",
+        "How many local optima the search visits. More take longer.",
+        bounds=(0, 1e6),
+        slider=(0, 5000, 8),
     )
 
     def build(self) -> optimize.Method:
@@ -68,7 +74,7 @@ class Oupa(Settings):
             "ring": "Ring",
         },
         "Shape",
-        "In the tilted plane.",
+        "The regular layout, in the plane square to the target.",
     )
     first = Switch(False, "Stop at the first maximum", "As the thesis's SEV does.")
 
@@ -77,7 +83,13 @@ class Oupa(Settings):
 
 
 def _population(rule: str) -> Count:
-    return Count(0, f"Population (0: {rule})", "Layouts.", bounds=(0, 1e6), slider=(0, 5000, 10))
+    return Count(
+        0,
+        f"Population (0: {rule})",
+        "The number of layouts in each generation.",
+        bounds=(0, 1e6),
+        slider=(0, 5000, 10),
+    )
 
 
 class GA(Settings):
@@ -87,7 +99,9 @@ class GA(Settings):
     make: ClassVar[type[optimize.Method]] = optimize.GA
     population = _population("200N")
     crossover = _rate(0.7, "Crossover", "The share of children that have two parents.")
-    generations = Count(40, "Generations", "How many.", bounds=(1, 1e6), slider=(1, 500, 1))
+    generations = Count(
+        40, "Generations", "How long the search breeds.", bounds=(1, 1e6), slider=(1, 500, 1)
+    )
     box = _length(5 / (2 * math.pi), "Box", "The range of x and y: the thesis's 5 at k = 1.", 5)
 
     def build(self) -> optimize.Method:
@@ -105,30 +119,44 @@ class GAMarginal(Settings):
 
 class GAStall(GAMarginal):
     title, make = "GA-stall", optimize.GAStall
-    stall = Count(100, "Stall", "Generations without gain.", bounds=(1, 5000), slider=(10, 500, 10))
+    stall = Count(
+        100,
+        "Stall",
+        "It stops after this many generations without gain.",
+        bounds=(1, 5000),
+        slider=(10, 500, 10),
+    )
 
 
 class OptimizationDesign(Settings):
-    count = Count(16, "Elements N", "How many.", bounds=(1, MAX_COUNT), slider=(2, 64, 1))
-    element = Part({"sincos": ELEMENTS["sincos"]} | ELEMENTS, "Element", "Of each one.")
+    count = Count(
+        16, "Elements N", "The number to place.", bounds=(1, MAX_COUNT), slider=(2, 64, 1)
+    )
+    element = Part(
+        {"sincos": ELEMENTS["sincos"]} | ELEMENTS, "Element", "The pattern of every element."
+    )
 
-    space = Part({"normal": Plane, "ground": Ground, "box": Box}, "Elements lie in", "Their room.")
+    space = Part(
+        {"normal": Plane, "ground": Ground, "box": Box},
+        "Elements lie in",
+        "The plane or the box within which the search may place them.",
+    )
     spaced = Extra(
-        _group(min_spacing=_length(0.5, "At least", "Between any two.", 2)),
+        _group(min_spacing=_length(0.5, "At least", "The distance between any two elements.", 2)),
         "A minimum spacing",
-        "For their size.",
+        "Keep the elements far enough apart to fit.",
     )
     bounded = Extra(
-        _group(max_aperture=_length(2.5, "At most", "Between any two.", 10)),
+        _group(max_aperture=_length(2.5, "At most", "The distance between any two elements.", 10)),
         "A largest aperture",
-        "For the platform.",
+        "Keep the array small enough for its platform.",
     )
     quiet = Extra(
         _group(
             max_sidelobe_db=Quantity(
                 -15,
                 "Ceiling",
-                "On any sidelobe.",
+                "The highest level that any sidelobe may have.",
                 bounds=(-60, 60),
                 slider=(-30, -5, 0.5),
                 unit="dB",
@@ -140,11 +168,16 @@ class OptimizationDesign(Settings):
     scanning = Extra(
         _group(
             scan_deg=Quantity(
-                20, "Within", "Of the target.", bounds=(0, 89), slider=(0, 80, 1), unit="°"
+                20,
+                "Within",
+                "How far from the target the beam is steered.",
+                bounds=(0, 89),
+                slider=(0, 80, 1),
+                unit="°",
             )
         ),
         "Worst case over a scan range",
-        "With the beam steered.",
+        "Raise the lowest directivity as the beam is steered around the target.",
     )
     wideband = Extra(
         _group(
@@ -153,7 +186,7 @@ class OptimizationDesign(Settings):
             )
         ),
         "Worst case over a band",
-        "With true time delay.",
+        "Raise the lowest directivity in a band, steered by true time delay.",
     )
 
     method = Part(

@@ -76,7 +76,14 @@ def _pitch(tile: Floats, axis: int) -> float:
 
 
 class Thinning(Settings):
-    keep = Quantity(60, "Keep", "Of the elements.", bounds=(0, 100), slider=(1, 100, 1), unit="%")
+    keep = Quantity(
+        60,
+        "Keep",
+        "The share of the elements that stay.",
+        bounds=(0, 100),
+        slider=(1, 100, 1),
+        unit="%",
+    )
     thinning_seed = seed()
 
     def thin(self, placed: Placement) -> Placement:
@@ -90,7 +97,9 @@ def _turn(axis: str) -> Quantity:
 
 
 def _shift(axis: str) -> Length:
-    return Length(0, f"Shift {axis}", "After the turns.", longest=10, least=-10)
+    return Length(
+        0, f"Shift {axis}", "How far the array moves, after the turns.", longest=10, least=-10
+    )
 
 
 class Move(Settings):

@@ -3,7 +3,9 @@
 import base64
 import binascii
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,7 @@ Record = dict[str, Any]
 MAX_STUDY_BYTES = 400_000_000
 _MOST_AS_TEXT = 30_000
 _PACKED = "packed:"
+_MOST_UNPACKED: ContextVar[int] = ContextVar("most_unpacked")
 
 
 class Numbers(str):
@@ -41,11 +44,21 @@ def _complex(values: np.ndarray | None) -> Numbers | None:
     return _numbers(np.ascontiguousarray(values, dtype=complex).reshape(-1, 1).view(float))
 
 
+@contextmanager
+def unpacking_at_most(size: int) -> Iterator[None]:
+    """A lower limit for the studies and links that are read within this block."""
+    token = _MOST_UNPACKED.set(size)
+    try:
+        yield
+    finally:
+        _MOST_UNPACKED.reset(token)
+
+
 class Unpacker:
     """Undoes zlib, and refuses once all that it has unpacked is past the limit."""
 
     def __init__(self) -> None:
-        self._left = MAX_STUDY_BYTES
+        self._most = self._left = _MOST_UNPACKED.get(MAX_STUDY_BYTES)
 
     def __call__(self, packed: bytes) -> bytes:
         stream = zlib.decompressobj()
@@ -54,7 +67,7 @@ class Unpacker:
         except zlib.error:
             raise InputError("Its packed data is damaged.") from None
         if len(data) > self._left:
-            raise LimitError(f"It unpacks to over the limit of {MAX_STUDY_BYTES // 10**6} MB.")
+            raise LimitError(f"It unpacks to over the limit of {self._most // 10**6} MB.")
         if not stream.eof:
             raise InputError("Its packed data is cut short.")
         self._left -= len(data)

@@ -38,7 +38,7 @@ class Thickness(Settings):
     thickness = Quantity(
         0.15,
         "Thickness",
-        "With air behind.",
+        "Of the slab, which has air behind it.",
         bounds=(1e-6, 100),
         slider=(0.005, 0.5, 0.005),
         unit="m",
@@ -70,7 +70,9 @@ class Solid(Settings):
 
 class Custom(Solid):
     title = "Custom"
-    permittivity = Quantity(4, "Permittivity", "Relative.", bounds=(1, 1e6), slider=(1, 20, 0.1))
+    permittivity = Quantity(
+        4, "Permittivity", "Relative to that of vacuum.", bounds=(1, 1e6), slider=(1, 20, 0.1)
+    )
     conductivity = Quantity(
         0.02,
         "Conductivity",
@@ -119,15 +121,22 @@ class RoomDesign(Settings):
     )
 
     power_w = Quantity(
-        0.1, "Radiated power", "In all.", bounds=(1e-15, 1e9), slider=(0.01, 2, 0.01), unit="W"
+        0.1,
+        "Radiated power",
+        "What the whole array radiates, without losses.",
+        bounds=(1e-15, 1e9),
+        slider=(0.01, 2, 0.01),
+        unit="W",
     )
-    x, y, z = _place("Array", "Where its origin is.", 0.4, 1.2, 1.8)
+    x, y, z = _place("Array", "Where in the room the array's origin is.", 0.4, 1.2, 1.8)
     aim_theta, aim_phi = theta(90, "Its z toward θ"), phi(0, "Its z toward φ")
     spin = angle(0, "Spin", "About the array's own z.", -180, 180)
     focus = Extra(Focus, "Focus on a point", "In place of the array's own phases.")
 
     plane = Choice(
-        {"xy": "Horizontal, x–y", "xz": "Vertical, x–z", "yz": "Vertical, y–z"}, "Plane", "To map."
+        {"xy": "Horizontal, x–y", "xz": "Vertical, x–z", "yz": "Vertical, y–z"},
+        "Plane",
+        "The plane through the room that the maps show.",
     )
     level = _meters(1.2, "Plane at", "Its height, or its distance from the low wall.", 6)
     resolution = Count(
@@ -137,7 +146,13 @@ class RoomDesign(Settings):
     start_a, start_b = _on_the_map(0.8, "Line from, across"), _on_the_map(1.4, "Line from, up")
     end_a, end_b = _on_the_map(7.6, "Line to, across"), _on_the_map(4.2, "Line to, up")
 
-    order = Count(3, "Reflections", "The most on a path.", bounds=(0, MAX_ORDER), slider=(0, 8, 1))
+    order = Count(
+        3,
+        "Reflections",
+        "The most that a path may have. More are slower.",
+        bounds=(0, MAX_ORDER),
+        slider=(0, 8, 1),
+    )
     paths = Choice(
         {"coherent": "Coherently, with fading", "power": "In power, the local mean"},
         "Paths add",

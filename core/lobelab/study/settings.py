@@ -69,11 +69,13 @@ def angle(default: float, label: str, doc: str, start: float, end: float) -> Qua
 
 
 def theta(default: float, label: str) -> Quantity:
-    return angle(default, label, "From +z.", 0, 180)
+    return angle(
+        default, label, "The angle from +z: 0° is along z, and 90° in the x–y plane.", 0, 180
+    )
 
 
 def phi(default: float, label: str) -> Quantity:
-    return angle(default, label, "From +x toward +y.", 0, 360)
+    return angle(default, label, "The angle around z, from +x toward +y.", 0, 360)
 
 
 def seed() -> Count:

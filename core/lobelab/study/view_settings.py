@@ -20,7 +20,7 @@ def _tabs(**titles: str) -> Choice:
 
 
 def _range(default: float) -> Quantity:
-    doc = "How far below the peak."
+    doc = "How far below the peak the plots reach."
     return Quantity(default, "Plot range", doc, bounds=(3, 150), slider=(10, 80, 1), unit="dB")
 
 

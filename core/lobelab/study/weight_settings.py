@@ -70,7 +70,13 @@ class Hann(Taper):
 
 class Kaiser(Taper):
     title, window = "Kaiser", excitation.kaiser
-    beta = Quantity(3, "Shape β", "0 is uniform.", bounds=(0, 100), slider=(0, 12, 0.1))
+    beta = Quantity(
+        3,
+        "Shape β",
+        "0 is uniform; more gives lower sidelobes.",
+        bounds=(0, 100),
+        slider=(0, 12, 0.1),
+    )
 
 
 TAPERS: dict[str, type[Settings]] = {
@@ -158,7 +164,12 @@ PHASINGS: dict[str, type[Settings]] = {
 
 class Facing(Settings):
     within = Quantity(
-        90, "On within", "Of the beam's direction.", bounds=(0, 180), slider=(5, 180, 1), unit="°"
+        90,
+        "On within",
+        "Elements that face farther than this from the beam are off.",
+        bounds=(0, 180),
+        slider=(5, 180, 1),
+        unit="°",
     )
 
 
@@ -169,18 +180,47 @@ class Nulls(Settings):
 
 
 class Quantization(Settings):
-    bits = Count(3, "Bits", "Of each phase shifter.", bounds=(1, 32), slider=(1, 10, 1))
+    bits = Count(
+        3,
+        "Bits",
+        "Each phase is rounded to one of 2^bits steps.",
+        bounds=(1, 32),
+        slider=(1, 10, 1),
+    )
 
 
 class Errors(Settings):
     amplitude_db = Quantity(
-        0.5, "Amplitude rms", "Gaussian, in dB.", bounds=(0, 100), slider=(0, 3, 0.05), unit="dB"
+        0.5,
+        "Amplitude rms",
+        "The standard deviation of each element's gain.",
+        bounds=(0, 100),
+        slider=(0, 3, 0.05),
+        unit="dB",
     )
     phase_deg = Quantity(
-        5, "Phase rms", "Gaussian.", bounds=(0, 3600), slider=(0, 60, 0.5), unit="°"
+        5,
+        "Phase rms",
+        "The standard deviation of each element's phase.",
+        bounds=(0, 3600),
+        slider=(0, 60, 0.5),
+        unit="°",
     )
-    position = Length(0, "Position rms", "Gaussian, along each axis.", longest=0.2, least=0)
-    failed = Quantity(0, "Failed", "Of the elements.", bounds=(0, 100), slider=(0, 50, 1), unit="%")
+    position = Length(
+        0,
+        "Position rms",
+        "The standard deviation of each position, along each axis.",
+        longest=0.2,
+        least=0,
+    )
+    failed = Quantity(
+        0,
+        "Failed",
+        "The share of the elements that radiate nothing.",
+        bounds=(0, 100),
+        slider=(0, 50, 1),
+        unit="%",
+    )
     error_seed = seed()
 
     def spoil(self, array: Array, wavelengths_per_unit: float) -> Array:

@@ -32,7 +32,7 @@ class Control:
         self.setting = group.declared()[name]
         self._is_mistyped = False
         look: dict[str, Any] = WIDE | {"margin": (0 if self.kind == "switch" else 6, 0)}
-        self.view = Field(self.kind, self._entered, css_classes=[f"control-{name}"], **look)
+        self.view = Field(self.kind, self.enter, css_classes=[f"control-{name}"], **look)
         group.param.watch(self.refresh, name)
         self.refresh()
 
@@ -46,7 +46,7 @@ class Control:
             self._is_mistyped, shown["error"] = False, ""
         self.view.show(label=label, help=self.setting.doc, **shown)
 
-    def _entered(self, entry: Any) -> None:
+    def enter(self, entry: Any) -> None:
         try:
             value = self._parsed(entry)
         except InputError as error:
@@ -91,6 +91,20 @@ class NumberControl(Control):
     """A box and a slider. A typed value may lie past the slider's ends."""
 
     kind = "number"
+    narrowed: tuple[float, float, float] | None = None
+    """The slider's start, end and step, in place of the setting's own."""
+
+    @property
+    def share(self) -> float:
+        """How far along the slider the value is."""
+        start, end, _ = self.narrowed or self._range
+        position = self._to_slider(getattr(self.group, self.name))
+        return min(max((position - start) / (end - start), 0), 1)
+
+    @share.setter
+    def share(self, share: float) -> None:
+        start, end, step = self.narrowed or self._range
+        self.enter(start + step * round(share * (end - start) / step))
 
     def _parsed(self, entry: Any) -> float:
         if isinstance(entry, str):
@@ -99,7 +113,7 @@ class NumberControl(Control):
         return min(max(self._from_slider(number(self.setting.label, entry)), low), high)
 
     def _shown(self, value: float) -> dict[str, Any]:
-        start, end, step = self._range
+        start, end, step = self.narrowed or self._range
         position = self._to_slider(value)
         start = min(start, math.floor(position / step) * step)
         ends = (float(f"{each:.12g}") for each in (start, max(end, position), step, position))
@@ -144,7 +158,20 @@ class LengthControl(NumberControl):
         return round(start / step) * step, round(end / step) * step, step
 
 
-def control_for(group: Settings, name: str, root: Settings) -> Control:
+def control_for(
+    group: Settings, name: str, root: Settings, slider: tuple[float, float, float] | None = None
+) -> Control:
+    """`slider` is a number's own start, end and step."""
+    control = _control(group, name, root)
+    if slider and isinstance(control, NumberControl):
+        control.narrowed = slider[0], slider[1], slider[2]
+        if isinstance(control, FrequencyControl):
+            control.narrowed = math.log10(slider[0]), math.log10(slider[1]), 0.001
+        control.refresh()
+    return control
+
+
+def _control(group: Settings, name: str, root: Settings) -> Control:
     setting = group.declared()[name]
     if isinstance(setting, Length):
         return LengthControl(group, name, root)

@@ -22,6 +22,7 @@ from lobelab.geometry import format_frequency
 from lobelab.study.array_design import ArrayDesign
 from lobelab.study.readouts import direction, fixed
 from lobelab.study.settings import Settings
+from lobelab_dashboard import limits
 from lobelab_dashboard.controls.widgets import WIDE, Message, button
 from lobelab_dashboard.jobs import Lane, Schedule, Update
 from lobelab_dashboard.panes.field import Field
@@ -48,10 +49,12 @@ class _Upload:
             uploaded_label=f"Open or drop a {what} file",
             size="small",
             variant="outlined",
-            max_file_size=MAX_FILE_BYTES,
+            max_file_size=limits.upload_bytes(MAX_FILE_BYTES),
             sx={"textTransform": "none", "py": "2px"},
             **WIDE,
         )
+        self._pass_on, self._button._handle_msg = self._button._handle_msg, self._heard
+        self._arrived = 0
         self._button.param.watch(self._changed, "value", onlychanged=False)
         self._error, self._notes = (
             Message(margin=(4, 0, 0, 2)),
@@ -62,6 +65,23 @@ class _Upload:
 
     def close(self) -> None:
         self._lane.close()
+
+    def _heard(self, message: dict[str, Any]) -> None:
+        """The button checks the size only in the browser, and has no ear for its refusal."""
+        most, status = self._button.max_file_size, message["status"]
+        if status == "upload_event":
+            self._arrived += len(message["data"])
+        elif status != "finished":
+            self._arrived = 0
+            self._button._file_buffer.clear()
+            self._button._buffer.clear()
+        if self._arrived > most or "exceeds" in str(message.get("error")):
+            self._button._file_buffer.clear()
+            self._refuse(f"The file is larger than the limit of {most // 10**6:,} MB.")
+        elif status == "error":
+            self._refuse("The browser could not read the file.")
+        if status != "error" and (self._arrived <= most or status == "finished"):
+            self._pass_on(message)
 
     def _changed(self, event: Any) -> None:
         if event.new is not None:
@@ -110,6 +130,7 @@ class LayoutUpload(_Upload):
             preview = None
         yield partial(self._show_preview, preview, name, choices)
         table = read_layout(data, name, units=unit, columns=columns, sheet=sheet)
+        limits.check_elements(len(table.positions), name)
         table.to_array(frequency=1.0)  # Refuses weights that are all zero.
         yield partial(self._accept, table)
 

@@ -16,6 +16,15 @@ _SEGMENT = {"textTransform": "none", "whiteSpace": "nowrap", "py": 0, "px": 1, "
 _MENU_STYLE = (
     ".MuiPaper-root { background: #16294a !important; } li { font-size: 14px !important; }"
 )
+NARROW = "@media (max-width: 1100px)"
+_NARROW_BAND = f"""{NARROW} {{
+  :host {{ flex: none !important; flex-direction: column !important; height: auto !important; }}
+  :host > div {{ flex: none !important; height: calc(var(--cards, 1) * 340px) !important; }}
+}}"""
+_NARROW_BAR = f"""{NARROW} {{
+  :host {{ flex-wrap: wrap; row-gap: 8px; }}
+  :host > .wide {{ flex: 1 0 100% !important; }}
+}}"""
 _SMALL = {"size": "small", "margin": (0, 0, 0, 10), "sx": {"& button": _SEGMENT}}
 
 
@@ -87,17 +96,22 @@ def examples_menu(titles: Iterable[str], on_choice: Callable[[str], None]) -> An
 
 def progress_bar() -> Any:
     return pmui.LinearProgress(
-        value=0, variant="determinate", align="center", **WIDE | {"margin": (0, 10)}
+        styles={"min-width": "80px"},
+        value=0,
+        variant="determinate",
+        align="center",
+        **WIDE | {"margin": (0, 10)},
     )
 
 
-def card(name: str, title: str, body: Any, *tools: Any, grow: float = 1) -> Any:
+def card(name: str, title: str, body: Any, *tools: Any, grow: float = 1, zoom: float = 1) -> Any:
     """A titled frame that shares its row or column with others in proportion to `grow`.
 
     If something in `body` has a method `still`, the heading offers to save that.
     """
     still = next((part.still for part in body.select() if hasattr(part, "still")), None)
     heading = PlotHeading(name, still, title=title, height=26, **WIDE)
+    heading.styles = {"--type": f"{13 * zoom:.0f}px"}
     head = pn.Row(heading, *tools, height=26, sizing_mode="stretch_width", margin=(4, 6, 0, 10))
     styles = {"flex": f"{grow} 1 0", "min-width": "0", "min-height": "0", "overflow": "hidden"}
     styles |= {"border": DIVIDER, "border-radius": "8px"}
@@ -107,5 +121,17 @@ def card(name: str, title: str, body: Any, *tools: Any, grow: float = 1) -> Any:
 
 
 def band(*cards: Any, grow: float = 1, least: int = 220) -> Any:
-    """A row of cards."""
-    return pn.Row(*cards, styles={"flex": f"{grow} 1 0", "min-height": f"{least}px"}, **FILL)
+    """A row of cards. On a narrow screen they go under one another."""
+    styles = {"flex": f"{grow} 1 0", "min-height": f"{least}px"}
+    return pn.Row(*cards, styles=styles, stylesheets=[_NARROW_BAND], **FILL)
+
+
+def stack(*cards: Any, grow: float = 1) -> Any:
+    """Cards under one another, within a band."""
+    styles = {"flex": f"{grow} 1 0", "min-width": "0", "--cards": str(len(cards))}
+    return pn.Column(*cards, styles=styles, **FILL)
+
+
+def toolbar(*tools: Any, above: int = 4, below: int = 0) -> Any:
+    """A row that wraps on a narrow screen."""
+    return pn.Row(*tools, stylesheets=[_NARROW_BAR], **WIDE | {"margin": (above, 0, below, 0)})

@@ -7,7 +7,7 @@ import panel as pn
 
 from lobelab.study.settings import Settings
 from lobelab_dashboard.controls.form import Form
-from lobelab_dashboard.controls.widgets import DIVIDER, FILL, WIDE, tabs
+from lobelab_dashboard.controls.widgets import DIVIDER, FILL, NARROW, WIDE, tabs
 from lobelab_dashboard.jobs import Lane
 
 
@@ -30,12 +30,13 @@ class Stage:
     def __init__(self, settings: Settings, makers: Mapping[str, Callable[[], Any]]) -> None:
         self._settings, self._makers = settings, makers
         self.views: dict[str, Any] = {}
-        self.view = pn.Column(**FILL)
+        self.view = pn.Column(stylesheets=[f"{NARROW} {{ :host {{ overflow-y: auto; }} }}"], **FILL)
         keys = dict(settings.declared()["tab"].names)
         self._keys = list(keys.values())
         self.tabs = tabs(
             keys, lambda title: setattr(settings, "tab", keys[title]), **WIDE | {"align": "center"}
         )
+        self.tabs.css_classes = ["wide"]
         settings.param.watch(self._show, "tab")
         self._show()
 

@@ -1,6 +1,7 @@
 """A chart of lines and bands, with its legend above it."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import panel as pn
 
@@ -17,9 +18,15 @@ _STYLE = """
 
 
 class Chart:
-    def __init__(self, *, log: bool = False, log_x: bool = False, legend: bool = True) -> None:
-        self._logs, self._plot = (log_x, log), Plot()
-        self._legend = LiveHTML(stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(0, 10))
+    def __init__(
+        self, *, log: bool = False, log_x: bool = False, legend: bool = True, zoom: float = 1
+    ) -> None:
+        self._logs, self._plot = (log_x, log), Plot(zoom=zoom)
+        self._legend = LiveHTML(
+            stylesheets=[_STYLE, f".legend {{ zoom: {zoom}; }}"],
+            sizing_mode="stretch_width",
+            margin=(0, 10),
+        )
         parts = [self._legend] * legend + [self._plot.view]
         self.view = pn.Column(*parts, sizing_mode="stretch_both", margin=0)
 
@@ -27,15 +34,15 @@ class Chart:
         self, lines: Sequence[Curve], across: Axis, up: Axis, bands: Sequence[Band] = ()
     ) -> Update:
         """What to do on the event loop to show these."""
-        keys = {
-            line.name: swatch(line.color, line.name, "╍" if line.dashed else "━") for line in lines
-        }
-        keys |= {line.name: swatch(line.color, line.name) for line in lines if not line.dashed}
-        keys |= {band.name: swatch(band.color, band.name, "■", 2 * band.alpha) for band in bands}
+        return partial(self.show, Drawing(across, up, lines, bands, None, *self._logs))
+
+    def show(self, drawing: Drawing) -> None:
+        lines = [line for line in drawing.lines if line.name and len(line.x)]
+        keys = {line.name: swatch(line.color, line.name, "╍") for line in lines}
+        for line in lines:
+            if not line.dashed:
+                keys[line.name] = swatch(line.color, line.name, "━" if line.width else "●")
+        keys |= {b.name: swatch(b.color, b.name, "■", 2 * b.alpha) for b in drawing.bands}
         legend = "".join(f"<span>{key}</span>" for key in keys.values())
-
-        def show() -> None:
-            self._legend.html = f'<div class="legend">{legend}</div>'
-            self._plot.show(Drawing(across, up, lines, bands, None, *self._logs))
-
-        return show
+        self._legend.html = f'<div class="legend">{legend}</div>'
+        self._plot.show(drawing)

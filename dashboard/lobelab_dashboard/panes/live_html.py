@@ -14,7 +14,12 @@ class LiveHTML(JSComponent):
 
     _esm = """
     export function render({model, el}) {
-      const show = () => { el.innerHTML = model.html }
+      const stops = () => [...el.querySelectorAll("a, button, summary")]
+      const show = () => {
+        const focused = stops().indexOf(el.getRootNode().activeElement)
+        el.innerHTML = model.html
+        stops()[focused]?.focus({preventScroll: true})
+      }
       const act = ({target}) => target.dataset.action && model.send_msg([target.dataset.action])
       // An update between press and release replaces the button, and then no click fires.
       el.onpointerdown = (event) => event.button === 0 && act(event)

@@ -19,12 +19,14 @@ export function render({model, el}) {
 
   async function draw() {
     scheduled = false
-    const {version, data, layout} = forPlotly(model.figure)
+    const [version, {data, layout}] = [model.sent, forPlotly(model.figure)]
     const [width, height] = [el.clientWidth, el.clientHeight]
     if (data && width > 20 && height > 20) {
       // The wheel and touch move the camera without telling the layout, so ask the scene.
       const camera = plot._fullLayout?.scene?._scene?.getCamera()
       if (camera && layout.scene) layout.scene.camera = camera
+      layout.font.size *= model.zoom
+      for (const side in layout.margin) layout.margin[side] *= model.zoom
       size = `${width} ${height}`
       await window.Plotly.react(plot, data, {...layout, width, height}, config)
     }
@@ -41,7 +43,7 @@ export function render({model, el}) {
     if (size !== `${el.clientWidth} ${el.clientHeight}`) request()
   })
   observer.observe(el)
-  model.on("figure", request)
+  model.on(["figure", "sent"], request)
   model.on("remove", () => {
     observer.disconnect()
     window.Plotly.purge(plot)

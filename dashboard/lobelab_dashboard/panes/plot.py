@@ -20,12 +20,19 @@ return `${+(tick / size).toPrecision(3)}${prefix}`
 _SQUARE = """
 const {inner_width, inner_height} = plot.properties
 if (!plot.tags.length || inner_width.is_unset || inner_height.is_unset) return
-const middle = (plot.x_range.start + plot.x_range.end) / 2
-const half = (plot.y_range.end - plot.y_range.start) * plot.inner_width / plot.inner_height / 2
-if (half > 0 && half < Infinity) {
-  const [start, end] = [middle - half, middle + half]
-  plot.x_range.setv({start, end, reset_start: start, reset_end: end})
+const aspect = plot.inner_width / plot.inner_height
+if (!(aspect > 0 && aspect < Infinity)) return
+const spread = (range, size) => {
+  const middle = (range.start + range.end) / 2
+  const [start, end] = [middle - size / 2, middle + size / 2]
+  range.setv({start, end, reset_start: start, reset_end: end})
 }
+const [left, right, bottom, top] = plot.tags
+let height = plot.y_range.end - plot.y_range.start
+if (cb_obj === plot && height > 0.999 * (top - bottom)) {  // Not zoomed in.
+  spread(plot.y_range, height = Math.max(top - bottom, (right - left) / aspect))
+}
+spread(plot.x_range, height * aspect)
 """
 
 
@@ -33,16 +40,24 @@ def plain_figure(**options: Any) -> Any:
     clear = dict.fromkeys(("background_fill_alpha", "border_fill_alpha", "outline_line_alpha"), 0)
     plot = figure(sizing_mode="stretch_both", **clear, **options)
     plot.toolbar.logo = None
-    plot.axis.axis_label_text_font_style, plot.axis.axis_label_text_font_size = "normal", "11px"
     return plot
 
 
 def keep_square(plot: Any) -> None:
-    """While the plot has tags, widen its x axis with the frame, so that a circle stays one."""
+    """While the plot has tags, a circle stays one. They may be the ends of what must fit."""
     square = models.CustomJS(args={"plot": plot}, code=_SQUARE)
     for name in ("inner_width", "inner_height", "tags"):
         plot.js_on_change(name, square)
     plot.y_range.js_on_change("end", square)
+
+
+def _fix_type(plot: Any, size: str) -> None:
+    """The page's theme sets its own sizes in the browser, so these are put back there."""
+    for model in (*plot.axis, *plot.right):
+        for part in ("major_label", "title" if model in plot.right else "axis_label"):
+            name = f"{part}_text_font_size"
+            setattr(model, name, size)
+            model.js_on_change(name, models.CustomJS(code=f'cb_obj.{name} = "{size}"'))
 
 
 def add_image(plot: Any, palette: Any = Viridis256) -> tuple[Any, Any]:
@@ -55,10 +70,7 @@ def add_image(plot: Any, palette: Any = Viridis256) -> tuple[Any, Any]:
     plot.add_tools(
         models.HoverTool(renderers=[image], tooltips=tips, formatters=formats, visible=False)
     )
-    title = {"title_text_font_style": "normal", "title_text_font_size": "11px"}
-    bar = models.ColorBar(
-        color_mapper=colors, width=10, padding=4, background_fill_alpha=0, **title
-    )
+    bar = models.ColorBar(color_mapper=colors, width=10, padding=4, background_fill_alpha=0)
     plot.add_layout(bar, "right")
     image.level, plot.grid.visible = "image", False
     return image, bar
@@ -97,8 +109,10 @@ class Plot:
     `show` needs the document's lock, so it belongs in an update that a job yields.
     """
 
-    def __init__(self, on_click: Callable[[float, float], None] | None = None) -> None:
-        self._on_click = on_click
+    def __init__(
+        self, on_click: Callable[[float, float], None] | None = None, zoom: float = 1
+    ) -> None:
+        self._on_click, self._zoom = on_click, zoom
         self._last: Drawing | None = None
         self.view = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
         self.view.still = lambda: self._last and still_of(self._last)
@@ -138,7 +152,7 @@ class Plot:
             if drawing.step != (last.step if last else 0):
                 even = models.SingleIntervalTicker(interval=drawing.step or 1, num_minor_ticks=0)
                 axis.ticker = even if drawing.step else models.BasicTicker()
-        plot.tags = [repr(axes)] * drawing.is_square
+        plot.tags = [float(end) for axis in axes for end in axis[1:]] * drawing.is_square
         if not last or (last.across[0], last.up[0]) != (drawing.across[0], drawing.up[0]):
             tips = [(axes[0][0], "$snap_x{%.5g}"), (axes[1][0], "$snap_y{%.5g}")]
             self._hover.tooltips = [("", "@name"), *tips]
@@ -165,6 +179,8 @@ class Plot:
                 axis.formatter = models.CustomJSTickFormatter(code=_SHORT)
         if drawing.log_x:
             plot.xaxis.ticker = [m * 10.0**n for n in range(-4, 9) for m in (1, 3)]
+        if self._zoom != 1:
+            _fix_type(plot, f"{12 * self._zoom:.0f}px")
         if on_click := self._on_click:
             plot.on_event("tap", lambda event: on_click(event.x, event.y))
         keep_square(plot)

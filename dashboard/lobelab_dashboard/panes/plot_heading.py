@@ -13,7 +13,8 @@ _STYLE = """
 :host { min-width: 0; }
 div { display: flex; align-items: center; gap: 8px; height: 100%; }
 span {
-  font-size: 13px; font-weight: 500; white-space: nowrap; overflow: hidden; text-overflow: ellipsis;
+  font-size: var(--type); font-weight: 500;
+  white-space: nowrap; overflow: hidden; text-overflow: ellipsis;
 }
 select {
   appearance: none; border: 0; padding: 2px; width: 32px; flex: none; cursor: pointer;

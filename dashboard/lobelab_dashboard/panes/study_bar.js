@@ -1,4 +1,4 @@
-// Open, Save and Export, and the address bar.
+// Open, Save and Export, the address bar, and notices about the server.
 
 const PART_BYTES = 3_000_000
 
@@ -76,6 +76,22 @@ export function render({model, el}) {
 
   const partial = button("⚠ Link lacks the data", ask("link"), {hidden: true, className: "partial"})
 
+  const notice = make("p", {className: "notice", popover: "manual"})
+  function notify(role, ...parts) {
+    notice.role = parts.length ? role : null
+    notice.replaceChildren(...parts)
+    notice.togglePopover(parts.length > 0)
+  }
+  model.on("place", () => {
+    const waiting = `The server is busy. Your job is number ${model.place} in the queue.`
+    notify("status", ...(model.place ? [waiting] : []))
+  })
+  model.document?.on_event("connection_lost", () => {
+    const reload = button("Reload", () => location.reload(), {className: "outlined"})
+    notify("alert", "The connection to the server is lost. A reload keeps your settings.", reload)
+  })
+  const logout = button("Log out", () => location.assign(model.logout), {hidden: !model.logout})
+
   let written = null
   async function readAddress() {
     const link = location.hash.slice(1)
@@ -111,7 +127,7 @@ export function render({model, el}) {
   el.append(
     button("Open", () => picker.click(), {title: "Open a study file"}),
     button("Save", ask("save"), {title: "Save all pages, with their data, as a study file"}),
-    opener, partial, picker, menu, dialog, toast,
+    opener, logout, partial, picker, menu, dialog, toast, notice,
   )
   fillMenu()
   readAddress()

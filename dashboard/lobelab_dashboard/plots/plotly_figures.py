@@ -120,15 +120,15 @@ def _on_the_sphere(directions: Floats, label: str, levels: Floats) -> dict[str, 
     return {"θ (°)": theta, "φ (°)": phi, label: levels}
 
 
-def _of_cuts(cuts: tuple[Cut, Cut], label: str) -> dict[str, np.ndarray]:
+def _of_cuts(cuts: tuple[Cut, ...], label: str) -> dict[str, np.ndarray]:
     return {
-        "series": np.repeat(CUT_NAMES, [len(cut.levels) for cut in cuts]),
+        "series": np.repeat(CUT_NAMES[: len(cuts)], [len(cut.levels) for cut in cuts]),
         "Angle from the beam (°)": np.concatenate([cut.offsets_deg for cut in cuts]),
         label: np.concatenate([cut.levels for cut in cuts]),
     }
 
 
-def polar_cuts(cuts: tuple[Cut, Cut], beam_theta: float, scale: Scale, dark: bool) -> Figure:
+def polar_cuts(cuts: tuple[Cut, ...], beam_theta: float, scale: Scale, dark: bool) -> Figure:
     """The θ cut against θ, with the other cut turned so that their peaks meet."""
     traces = [
         {
@@ -140,7 +140,7 @@ def polar_cuts(cuts: tuple[Cut, Cut], beam_theta: float, scale: Scale, dark: boo
             "line": {"color": color, "width": 1.6},
             "hovertemplate": "%{r:.2f} " + scale.unit + "<extra>" + name + "</extra>",
         }
-        for cut, name, color in zip(cuts, CUT_NAMES, CUT_COLORS, strict=True)
+        for cut, name, color in zip(cuts, CUT_NAMES, CUT_COLORS, strict=False)
     ]
     ticks = list(range(0, 360, 30))
     lines = {"gridcolor": GRID, "linecolor": GRID}
@@ -165,9 +165,9 @@ def polar_cuts(cuts: tuple[Cut, Cut], beam_theta: float, scale: Scale, dark: boo
         },
     }
     legend = {"orientation": "h", "x": 0.5, "xanchor": "center", "y": -0.08, "bgcolor": CLEAR}
-    margin = {"l": 38, "r": 34, "t": 22, "b": 22}
+    margin = {"l": 38, "r": 34, "t": 22, "b": 26}
     layout = base_layout(
-        dark, polar=polar, showlegend=True, legend=legend, margin=margin, dragmode=False
+        dark, polar=polar, showlegend=len(cuts) > 1, legend=legend, margin=margin, dragmode=False
     )
     return {
         "data": traces[::-1],

@@ -45,6 +45,13 @@ class Picture:
     handles: list[Handle]
 
     @property
+    def drawn_handles(self) -> list[Curve]:
+        return [
+            Curve(h.name.capitalize(), h.color, h.place[:1], h.place[1:], width=0, size=9)
+            for h in self.handles
+        ]
+
+    @property
     def drawing(self) -> Drawing:
         across, up = ((name, 0, end) for name, end in zip(self.labels, self.extent, strict=True))
         return Drawing(across, up, self.lines, image=(self.levels, self.scale), is_square=True)
@@ -83,8 +90,7 @@ class RoomMap:
     def still(self) -> Still | None:
         if (picture := self._picture) is None:
             return None
-        dots = [Curve(h.name, h.color, h.place[:1], h.place[1:], width=0) for h in picture.handles]
-        still = still_of(replace(picture, lines=[*dots, *picture.lines]).drawing)
+        still = still_of(replace(picture, lines=picture.drawn_handles + picture.lines).drawing)
         if self._is_signed:
             still.figure["data"][0]["colorscale"] = [[n / 15, CET_D1[17 * n]] for n in range(16)]
         return still

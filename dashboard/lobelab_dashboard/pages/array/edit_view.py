@@ -13,7 +13,17 @@ from lobelab.geometry import Floats
 from lobelab.study.array_design import ArrayDesign
 from lobelab.study.element_table import COLUMNS, ElementTable
 from lobelab.study.view_settings import ArrayLook
-from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, button, card, segments
+from lobelab_dashboard import limits
+from lobelab_dashboard.controls.widgets import (
+    FILL,
+    Message,
+    band,
+    button,
+    card,
+    segments,
+    stack,
+    toolbar,
+)
 from lobelab_dashboard.jobs import Lane, Schedule, Update
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.panes.cell_table import CellTable
@@ -59,17 +69,14 @@ class EditView:
         how.say(_HOW)
         plane = pn.Column(how, pn.pane.Bokeh(self._editor.figure, **FILL), **FILL)
         plane.still = self._editor.still
-        beside = pn.Column(
+        beside = stack(
             card("table", "Elements", self._cells, *self._pages, grow=1.3),
             card("edit-pattern", "3-D pattern", self._pattern),
-            styles={"flex": "1.25 1 0", "min-width": "0"},
-            **FILL,
+            grow=1.25,
         )
-        self._note.align = "center"
+        self._note.param.update(align="center", styles=self._note.styles | {"min-width": "280px"})
         self.view: Any = pn.Column(
-            pn.Row(
-                self._undo, self._redo, add, paste, self._note, **WIDE | {"margin": (6, 0, 2, 0)}
-            ),
+            toolbar(self._undo, self._redo, add, paste, self._note, above=6, below=2),
             self._error,
             band(
                 card("editor", "Positions", plane, segments(_PLANES, self._look)), beside, least=440
@@ -183,6 +190,7 @@ class EditView:
         self._error.say("")
         self._undo.disabled, self._redo.disabled = not self._done, not self._undone
         try:
+            limits.check(self._design)
             self._take(ElementTable.of(self._design.placement()))
         except InputError as error:
             self._take(None, str(error))

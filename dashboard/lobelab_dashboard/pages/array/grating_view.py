@@ -9,7 +9,7 @@ from lobelab import InputError
 from lobelab.grating import grating_diagram
 from lobelab.study.readouts import grating_words
 from lobelab.study.view_settings import ArrayLook
-from lobelab_dashboard.controls.widgets import FILL, Message, band, card
+from lobelab_dashboard.controls.widgets import FILL, Message, band, card, stack
 from lobelab_dashboard.jobs import Lane, Update
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.steering_map import SteeringMap
@@ -29,11 +29,9 @@ class GratingView:
         self._pattern, self._map = LivePlotly(**FILL), SteeringMap("grating-map", settings, steer)
         self._holder = pn.Column(self._diagram.view, **FILL)
         body = pn.Column(self._words, self._holder, **FILL)
-        beside = pn.Column(
+        beside = stack(
             card("grating-pattern", "3-D pattern", self._pattern, grow=1.2),
             self._map.view,
-            styles={"flex": "1 1 0", "min-width": "0"},
-            **FILL,
         )
         diagram = card("grating", "Grating-lobe diagram", body, grow=1.15)
         self.view: Any = pn.Column(band(diagram, beside, least=480), **FILL)

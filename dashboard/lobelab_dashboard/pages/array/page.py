@@ -19,10 +19,11 @@ from lobelab.study.readouts import Readout
 from lobelab.study.results import Result
 from lobelab.study.sections import PIN_NAMES, Section
 from lobelab.study.view_settings import QUANTITIES, ArrayLook
+from lobelab_dashboard import limits
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import LayoutUpload, PatternUpload
-from lobelab_dashboard.controls.widgets import FILL, WIDE, examples_menu
+from lobelab_dashboard.controls.widgets import FILL, examples_menu, toolbar
 from lobelab_dashboard.exports import Shown
 from lobelab_dashboard.jobs import Lane, Schedule, Update
 from lobelab_dashboard.pages.array.compare_view import CompareView
@@ -92,8 +93,7 @@ class ArrayPage:
         widths = {"quantity": 150, "range_db": 235}
         self._plot_controls = [inline_control(self.plot_settings, *item) for item in widths.items()]
         tools = self._stage.tabs, *self._plot_controls, self._pins.button
-        toolbar = pn.Row(*tools, **WIDE | {"margin": (4, 0, 0, 0)})
-        parts = self._bar.view, toolbar, self._pins.error, self._stage.view
+        parts = self._bar.view, toolbar(*tools), self._pins.error, self._stage.view
         return pn.Column(*parts, **FILL | {"margin": 8})
 
     def close(self) -> None:
@@ -129,6 +129,7 @@ class ArrayPage:
         self._numbers.submit(partial(self._directivity_job, self.design.snapshot()))
 
     def _directivity_job(self, design: ArrayDesign) -> Iterator[Update]:
+        limits.check(design)
         last = self._built
         if last and last.design.array_values() == design.array_values():
             built = _Built(design, last.array, last.unit)

@@ -13,8 +13,9 @@ from lobelab.study.array_design import ArrayDesign
 from lobelab.study.comparison import unit_of
 from lobelab.study.design_sweep import SweepPlan, SweepSettings, Swept, sweepable, usual_range
 from lobelab.study.view_settings import ArrayLook
+from lobelab_dashboard import limits
 from lobelab_dashboard.controls import widgets
-from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, card
+from lobelab_dashboard.controls.widgets import FILL, Message, band, card, toolbar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.pins import Entry, Pins, captions
@@ -65,7 +66,7 @@ class SweepView:
         )
         fields = self._setting, self._from, self._to, self._points, self._lobes
         self.view: Any = pn.Column(
-            pn.Row(*fields, self._button, self._progress, **WIDE | {"margin": (10, 0, 4, 0)}),
+            toolbar(*fields, self._button, self._progress, above=10, below=4),
             self._error,
             self._note,
             band(card("sweep", "Directivity", self._plots[0].view), grow=1.25, least=170),
@@ -162,7 +163,9 @@ class SweepView:
             settings = SweepSettings(
                 setting=path, start=start, stop=stop, points=points, lobes=lobes
             )
-            self._run = plan = SweepPlan(settings, {"Current": design} | self._pins.designs)
+            plan = SweepPlan(settings, {"Current": design} | self._pins.designs)
+            limits.check_sweep(plan)
+            self._run = plan
         except InputError as error:
             self._error.say(str(error))
             return

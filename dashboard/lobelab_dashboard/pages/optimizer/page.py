@@ -19,9 +19,10 @@ from lobelab.study.runs import MOST_RUNS, Run, references
 from lobelab.study.sections import Section
 from lobelab.study.settings import Settings
 from lobelab.study.view_settings import OptimizerLook
+from lobelab_dashboard import limits
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.uploads import PatternUpload
-from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar
+from lobelab_dashboard.controls.widgets import FILL, button, progress_bar, toolbar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.optimizer.rates_view import RatesView
@@ -43,6 +44,7 @@ class OptimizerPage:
     ) -> None:
         self.design, self.plot_settings = OptimizationDesign.of_the_thesis(), OptimizerLook()
         self._search, self._pictures = Lane(schedule, self._fail), Lane(schedule, self._fail)
+        self._checks = Lane(schedule, self._refuse)
         self._fetch, self._send = fetch, send
         self._problem: Problem = self.design.problem()
         self._runs: tuple[Run, ...] = ()
@@ -84,13 +86,12 @@ class OptimizerPage:
         )
         self._run = button("Run", self.compute, "contained", width=70)
         tools = self._run, self._pause, self._progress, self._open, self._download
-        toolbar = pn.Row(self._stage.tabs, *tools, **WIDE | {"margin": (4, 0, 0, 0)})
-        parts = self._bar.view, toolbar, self._stage.view
+        parts = self._bar.view, toolbar(self._stage.tabs, *tools), self._stage.view
         return pn.Column(*parts, css_classes=["optimizer"], **FILL | {"margin": 8})
 
     def close(self) -> None:
         self._stage.close()
-        for part in (self._search, self._pictures, self._upload):
+        for part in (self._search, self._pictures, self._checks, self._upload):
             part.close()
 
     def shown(self) -> Array:
@@ -110,20 +111,28 @@ class OptimizerPage:
         self._paused()
         self.design.restore(section.design)
         self.plot_settings.restore(section.view)
-        if not runs and not self._trouble:
+        if not runs:
             self.compute()
 
     def _check(self, *_: Any) -> None:
         """What cannot be met is explained as soon as it is set."""
-        try:
-            problem = self.design.problem()
-            self.design.build_method()._check(problem, None)
-        except InputError as error:
-            self._form.blame(str(error))
-            self._run.disabled, self._trouble = True, str(error)
-        else:
+        self._checks.submit(partial(self._check_job, self.design.snapshot()))
+
+    def _check_job(self, design: OptimizationDesign) -> Iterator[Update]:
+        limits.check(design)
+        problem = design.problem()
+        design.build_method()._check(problem, None)
+        yield partial(self._accept, problem)
+
+    def _accept(self, problem: Problem) -> None:
+        if not self._checks.outdated:
             self._form.absolve()
             self._run.disabled, self._trouble, self._problem = False, "", problem
+            self._redraw()
+
+    def _refuse(self, message: str) -> None:
+        self._form.blame(message)
+        self._run.disabled, self._trouble = True, message
         self._redraw()
 
     def compute(self) -> None:
@@ -135,6 +144,7 @@ class OptimizerPage:
                 self.design.apply(
                     {"count": self.design.declared()["count"].parse(str(len(start)), 0)}
                 )
+            limits.check(self.design)
             number = 1 + max((run.number for run in self._runs), default=0)
             run = Run.of(number, self.design.snapshot(), start)
         except InputError as error:

@@ -12,7 +12,16 @@ from lobelab.geometry import Floats
 from lobelab.optimize import rate_sweep
 from lobelab.study.optimization_design import OptimizationDesign
 from lobelab.study.view_settings import OptimizerLook
-from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, band, button, card, progress_bar
+from lobelab_dashboard import limits
+from lobelab_dashboard.controls.widgets import (
+    FILL,
+    Message,
+    band,
+    button,
+    card,
+    progress_bar,
+    toolbar,
+)
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.optimizer.run_view import Scene
 from lobelab_dashboard.panes.plot import Plot
@@ -39,7 +48,7 @@ class RatesView:
         self._note.say(_about())
         self._plot.show(_heat_map(np.full((10, 10), np.nan)))
         self.view: Any = pn.Column(
-            pn.Row(self._button, self._progress, self._use, **WIDE | {"margin": (6, 0)}),
+            toolbar(self._button, self._progress, self._use, above=6, below=6),
             self._note,
             band(card("rates", "Directivity reached", self._plot.view)),
             css_classes=["rates"],
@@ -59,6 +68,7 @@ class RatesView:
             self.lane.submit(partial(self._job, self._design.snapshot()))
 
     def _job(self, design: OptimizationDesign) -> Iterator[Update]:
+        limits.check(design)
         levels, shown = np.full((10, 10), np.nan), 0.0
         with heavy() as executor:
             trials = rate_sweep(design.problem(), seed=design.seed, executor=executor)

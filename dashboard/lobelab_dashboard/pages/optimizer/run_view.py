@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -20,7 +21,7 @@ from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_html import LiveHTML
 from lobelab_dashboard.panes.live_plotly import LivePlotly
 from lobelab_dashboard.plots import layout_figures, plotly_figures, samples
-from lobelab_dashboard.plots.charts import Curve, padded_range
+from lobelab_dashboard.plots.charts import Curve, Drawing, padded_range
 from lobelab_dashboard.plots.style import RUN_COLORS, Scale, swatch
 
 _GRAYS = ("#475569", "#94a3b8", "#b8a68a")
@@ -41,7 +42,7 @@ class Scene:
 
 class RunView:
     def __init__(self, settings: OptimizerLook, act: Callable[[str], None]) -> None:
-        self._progress = Chart(log_x=True)
+        self._progress = Chart()
         self._layout, self._pattern = LivePlotly(**FILL), LivePlotly(**FILL)
         self._table = LiveHTML(act, stylesheets=[TABLE_STYLE], **FILL)
         self._drawn: object = None
@@ -70,9 +71,8 @@ class RunView:
             return
         table = _table(runs, scene.shown)
         yield lambda: setattr(self._table, "html", table)
-        yield self._curves(
-            [run for run in runs if run.problem == scene.shown.problem], settings.against
-        )
+        rivals = [run for run in runs if run.problem == scene.shown.problem]
+        yield partial(self._progress.show, progress_drawing(rivals, settings.against))
         layout = scene.shown.history[-1].layout
         state = layout, settings.dark, scene.shown.is_finished
         if self._drawn != state:
@@ -87,27 +87,28 @@ class RunView:
             self._drawn = state
             self._pattern.wait_until_drawn()
 
-    def _curves(self, runs: list[Run], against: str) -> Update:
-        """Runs on one problem race against each other."""
-        lines = []
-        for run in runs:
-            x, best, mean = np.array(
-                [(getattr(s, against), s.best_dbi, s.mean_dbi) for s in run.history]
-            ).T
-            lines += [
-                Curve(run.name, color_of(run), x, best, width=2.2),
-                Curve(run.name, color_of(run), x, mean, True, 1),
-            ]
-        ends = min(line.x[0] for line in lines) / 1.3, max(line.x[-1] for line in lines) * 1.3
-        levels = references(runs[0].problem)
-        low, high = padded_range(
-            np.concatenate([[*levels.values()], *(line.y[[0, -1]] for line in lines[::2])])
-        )
-        for (name, level), color in zip(levels.items(), _GRAYS, strict=True):
-            lines.append(Curve(name, color, np.array(ends), np.full(2, level), width=1.2))
-        return self._progress.update(
-            lines, (against.capitalize(), *ends), ("Directivity (dBi)", low, high)
-        )
+
+def progress_drawing(runs: list[Run], against: str) -> Drawing:
+    """Runs on one problem race against each other."""
+    lines = []
+    for run in runs:
+        x, best, mean = np.array(
+            [(getattr(s, against), s.best_dbi, s.mean_dbi) for s in run.history]
+        ).T
+        lines += [
+            Curve(run.name, color_of(run), x, best, width=2.2),
+            Curve(run.name, color_of(run), x, mean, True, 1),
+        ]
+    ends = min(line.x[0] for line in lines) / 1.3, max(line.x[-1] for line in lines) * 1.3
+    levels = references(runs[0].problem)
+    low, high = padded_range(
+        np.concatenate([[*levels.values()], *(line.y[[0, -1]] for line in lines[::2])])
+    )
+    for (name, level), color in zip(levels.items(), _GRAYS, strict=True):
+        lines.append(Curve(name, color, np.array(ends), np.full(2, level), width=1.2))
+    return Drawing(
+        (against.capitalize(), *ends), ("Directivity (dBi)", low, high), lines, log_x=True
+    )
 
 
 def _table(runs: list[Run], shown: Run) -> str:

@@ -14,8 +14,9 @@ from lobelab.study.ensemble_design import EnsembleDesign, Requirement
 from lobelab.study.ensemble_figures import WHERE
 from lobelab.study.readouts import fixed
 from lobelab.study.view_settings import EnsembleLook
+from lobelab_dashboard import limits
 from lobelab_dashboard.controls.inputs import inline_control
-from lobelab_dashboard.controls.widgets import FILL, WIDE, band, button, card
+from lobelab_dashboard.controls.widgets import FILL, band, button, card, toolbar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.random.scene import ENVELOPE, Scene
 from lobelab_dashboard.panes.chart import Chart
@@ -44,7 +45,7 @@ class DesignView:
         widths = {"level_db": 270, "percent": 250, "within": 190}
         fields = (inline_control(self.wanted, name, width) for name, width in widths.items())
         self.view: Any = pn.Column(
-            pn.Row(*fields, self._button, self._use, **WIDE | {"margin": (8, 0, 0, 0)}),
+            toolbar(*fields, self._button, self._use, above=8),
             self._words,
             band(card("needed", "Draws that meet the level, at each N tried", self._chart.view)),
             css_classes=["design"],
@@ -89,9 +90,12 @@ class DesignView:
         self._say("N = ?", why)
 
     def _job(self, design: EnsembleDesign, wanted: Requirement) -> Iterator[Update]:
+        limits.check(wanted)
         shown = 0.0
         with heavy() as executor:
             for search in wanted.search(design, executor):
+                for count, *_ in search.tried[-1:]:
+                    limits.check_elements(count, f"The search, at N = {count:,},")
                 if self.lane.outdated:
                     return
                 if search.finished or time.monotonic() > shown + 0.7:

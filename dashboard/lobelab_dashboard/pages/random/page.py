@@ -16,10 +16,11 @@ from lobelab.study.readouts import Readout
 from lobelab.study.results import Result
 from lobelab.study.sections import Section
 from lobelab.study.view_settings import EnsembleLook
+from lobelab_dashboard import limits
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import PatternUpload
-from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar
+from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar, toolbar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.pins import Pins
@@ -92,8 +93,13 @@ class RandomPage:
             **WIDE | {"margin": (4, 0, 0, 0)},
         )
         tools = inline_control(self.plot_settings, "range_db", 235), self._pins.button
-        toolbar = pn.Row(self._stage.tabs, *tools, **WIDE | {"margin": (4, 0, 0, 0)})
-        parts = self._bar.view, toolbar, self._pins.error, self._stage.view, actions
+        parts = (
+            self._bar.view,
+            toolbar(self._stage.tabs, *tools),
+            self._pins.error,
+            self._stage.view,
+            actions,
+        )
         return pn.Column(*parts, css_classes=["random"], **FILL | {"margin": 8})
 
     def close(self) -> None:
@@ -124,6 +130,7 @@ class RandomPage:
         self._numbers.submit(partial(self._theory_job, self.design.snapshot()))
 
     def _theory_job(self, design: EnsembleDesign) -> Iterator[Update]:
+        limits.check(design)
         theory = Theory(design, design.build())
         yield partial(self._show_theory, theory, words.theory_readouts(theory.figures))
 

@@ -46,8 +46,7 @@ class MapsView:
         )
 
     def draw(self, scene: Scene, settings: RoomLook, lane: Lane) -> Iterator[Update]:
-        pictures = dict(_pictures(scene, settings))
-        yield partial(self._show, pictures)
+        yield partial(self._show, pictures(scene, settings))
         if not lane.outdated:
             yield self._along_the_line(scene, settings)
             yield delay_profile(self._delays, scene, settings.range_db)
@@ -73,8 +72,9 @@ class MapsView:
         return self._profile.update(lines, ("From its start (m)", 0, along[-1] or 1.0), up)
 
 
-def _pictures(scene: Scene, settings: RoomLook) -> Iterator[tuple[str, Picture]]:
-    coverage = scene.coverage
+def pictures(scene: Scene, settings: RoomLook) -> dict[str, Picture]:
+    """Of each model, and of the "gap" between them."""
+    coverage, found = scene.coverage, {}
     axes, unit = list(coverage.design.axes[:2]), coverage.unit
     strengths = {model: scene.strength(model) for model in scene.maps}
     levels = {model: coverage.in_unit(strength) for model, strength in strengths.items()}
@@ -96,9 +96,9 @@ def _pictures(scene: Scene, settings: RoomLook) -> Iterator[tuple[str, Picture]]
         contour = (
             [_contour(coverage, levels[model])] if settings.show_contour and model in levels else []
         )
-        yield model, picture(levels.get(model, blank), scale, lines=[*contour, *rays, *shared])
+        found[model] = picture(levels.get(model, blank), scale, lines=[*contour, *rays, *shared])
     gap = difference_db(strengths["elements"], strengths["source"]) if len(levels) > 1 else blank
-    yield "gap", picture(gap, Scale(-10, 10, "Difference", "dB"), lines=shared)
+    return found | {"gap": picture(gap, Scale(-10, 10, "Difference", "dB"), lines=shared)}
 
 
 def _handles(coverage: Coverage) -> list[Handle]:

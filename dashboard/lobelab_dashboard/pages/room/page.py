@@ -17,9 +17,10 @@ from lobelab.study.room_design import RoomDesign
 from lobelab.study.room_examples import ROOM_EXAMPLES
 from lobelab.study.sections import Section
 from lobelab.study.view_settings import RoomLook
+from lobelab_dashboard import limits
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import control_for, inline_control, toggles_for
-from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, examples_menu
+from lobelab_dashboard.controls.widgets import FILL, Message, examples_menu, toolbar
 from lobelab_dashboard.exports import Shown
 from lobelab_dashboard.jobs import REST_SECONDS, Lane, Schedule, Update
 from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
@@ -49,14 +50,14 @@ class RoomPage:
             self.plot_settings, {"maps": partial(MapsView, self._move), "rays": RaysView}
         )
         key = Message("notes", margin=(0, 10), align="center")
+        key.styles |= {"min-width": "330px"}
         key.say(KEY)
         self.plot_settings.param.watch(lambda e: key.say(KEY if e.new == "maps" else " "), "tab")
         toggles = toggles_for(self.plot_settings, ("show_contour", "show_rays"))
         toggles.align = "center"
-        self._stage.tabs.param.update(sizing_mode=None, width=140)
+        self._stage.tabs.param.update(sizing_mode=None, width=140, css_classes=[])
         tools = self._stage.tabs, key, toggles, inline_control(self.plot_settings, "range_db", 235)
-        toolbar = pn.Row(*tools, **WIDE | {"margin": (4, 0, 0, 0)})
-        parts = self._bar.view, toolbar, self._stage.view
+        parts = self._bar.view, toolbar(*tools), self._stage.view
         self.main = pn.Column(*parts, css_classes=["room"], **FILL | {"margin": 8})
         for settings in (self.design, self.plot_settings, array_design):
             settings.on_change(self.compute)
@@ -85,6 +86,7 @@ class RoomPage:
         self, design: RoomDesign, array_design: ArrayDesign, view: Any, settings: RoomLook
     ) -> Iterator[Update]:
         if not self._array or self._array[0] != array_design.array_values():
+            limits.check(array_design)
             self._array = array_design.array_values(), array_design.build()[0]
         coverage = Coverage(design, self._array[1], array_design.frequency)
         key = self._array, design.tracing_values()

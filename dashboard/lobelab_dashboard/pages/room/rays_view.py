@@ -9,7 +9,7 @@ import numpy as np
 import panel as pn
 
 from lobelab.study.view_settings import RoomLook
-from lobelab_dashboard.controls.widgets import FILL, band, card
+from lobelab_dashboard.controls.widgets import FILL, band, card, stack
 from lobelab_dashboard.jobs import Lane, Update
 from lobelab_dashboard.pages.pins import TABLE_STYLE
 from lobelab_dashboard.pages.room.scene import Scene, color_of, delay_profile
@@ -26,11 +26,9 @@ class RaysView:
     def __init__(self) -> None:
         self._room, self._delays = LivePlotly(**FILL), Chart()
         self._table = LiveHTML(stylesheets=[TABLE_STYLE], **FILL)
-        beside = pn.Column(
+        beside = stack(
             card("ray-delays", "Delay profile", self._delays.view),
             card("ray-table", "The strongest paths", self._table),
-            styles={"flex": "1 1 0", "min-width": "0"},
-            **FILL,
         )
         room = card("rays", f"The {_DRAWN} strongest paths to the point", self._room, grow=1.1)
         self.view: Any = pn.Column(band(room, beside, least=460), **FILL)

@@ -1,0 +1,234 @@
+"""The Lessons page: a text, a few controls, and the plots that follow them."""
+
+import re
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from lobelab.study.links import to_link
+from lobelab.study.sections import PAGES
+from lobelab.study.view_settings import Look
+from lobelab_dashboard import limits
+from lobelab_dashboard.controls.inputs import Control, NumberControl, control_for
+from lobelab_dashboard.controls.widgets import FILL, WIDE, band, button, card
+from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.pages.lessons.lesson_file import Lesson
+from lobelab_dashboard.pages.lessons.plots import PLOTS
+from lobelab_dashboard.pages.lessons.state import State
+from lobelab_dashboard.pages.readout_bar import ReadoutBar
+from lobelab_dashboard.panes.chart import Chart
+from lobelab_dashboard.panes.live_html import LiveHTML
+from lobelab_dashboard.panes.live_plotly import LivePlotly
+from lobelab_dashboard.panes.pacer import Paced
+
+_LARGE = 1.4
+_PLAY_SECONDS = 10
+"""From one end of a slider to the other."""
+_LONGEST_PLAY_SECONDS = 600
+_FRAME_SECONDS = 0.04
+_TEXT_STYLE = """
+h1 { font-size: 22px; font-weight: 500; line-height: 1.25; margin: 0 0 8px; }
+p, details { font-size: 14.5px; line-height: 1.45; margin: 0 0 9px; overflow-wrap: anywhere; }
+aside { border-left: 3px solid var(--mui-palette-primary-main); padding-left: 10px; }
+summary { cursor: pointer; }
+a, summary { color: var(--mui-palette-primary-main); font-size: 14px; }
+"""
+_LIST_STYLE = """
+button {
+  display: block; width: 100%; padding: 9px 14px; border: 0; background: none; cursor: pointer;
+  font: inherit; font-size: 14px; color: inherit; text-align: left; outline-offset: -2px;
+}
+button:hover, [aria-current] { background: rgba(128, 128, 128, .14); }
+[aria-current] { color: var(--mui-palette-primary-main); font-weight: 500; }
+"""
+
+
+class LessonsPage:
+    """`on_present` hears when the presentation mode begins and ends."""
+
+    def __init__(
+        self, schedule: Schedule, lessons: Mapping[str, Lesson], on_present: Callable[[bool], None]
+    ) -> None:
+        self._lessons, self._on_present = lessons, on_present
+        self._lane, self.plot_settings = Lane(schedule, self._fail), Look()
+        self._name, self.is_presenting = "", False
+        self._played: NumberControl | None = None
+        self._play_began: tuple[float, float] | None = None
+        """When, and how far the slider was then along its way there and back."""
+        self.sidebar = LiveHTML(self._choose, stylesheets=[_LIST_STYLE], **WIDE)
+        self.header = None
+        self._text, self._link = (LiveHTML(stylesheets=[_TEXT_STYLE], **WIDE) for _ in range(2))
+        self._knobs, self._pacer = pn.Column(**WIDE), Paced(margin=0)
+        self._play = button("Play", self._play_or_pause, "contained", width=74)
+        self._present = button("Present", self._present_or_not, width=84)
+        self._steps = [
+            button(label, partial(self._step, by), "text")
+            for label, by in (("Previous", -1), ("Next", 1))
+        ]
+        buttons = pn.Row(self._play, self._present, *self._steps, margin=(4, 0, 8, -4))
+        self._words = pn.Column(
+            self._text, self._knobs, buttons, self._link, self._pacer, margin=(4, 8)
+        )
+        self._stage = pn.Column(styles={"flex": "1 1 430px", "min-width": "0"}, **FILL)
+        self.main = pn.Row(
+            self._words,
+            self._stage,
+            styles={"flex-wrap": "wrap", "overflow-y": "auto"},
+            css_classes=["lessons"],
+            **FILL | {"margin": 8},
+        )
+        self.plot_settings.on_change(self._compute)
+        self.main.param.watch(self._compute, "visible")
+
+    def close(self) -> None:
+        self._lane.close()
+
+    @property
+    def place(self) -> list[str]:
+        """The lesson and its controls' values, for a link."""
+        return [self._name, *(str(control.view.value) for control in self._applying())]
+
+    def go_to(self, place: Sequence[str]) -> None:
+        if place or not self._name:
+            self._choose(place[0] if place else "")
+        for index, text in enumerate(place[1:]):
+            for control in self._applying()[index:][:1]:
+                control.enter(text == "True" if control.kind == "switch" else text)
+
+    def _choose(self, name: str) -> None:
+        self._name = name if name in self._lessons else next(iter(self._lessons))
+        lesson = self._lesson = self._lessons[self._name]
+        self._state, self._controls = lesson.start.snapshot(), dict[tuple[int, str], Control]()
+        self._played = None
+        self._pause()
+        self.sidebar.html = "".join(
+            f'<button data-action="{escape(key)}"{" aria-current=page" * (each is lesson)}>'
+            f"{number}. {escape(each.title)}</button>"
+            for number, (key, each) in enumerate(self._lessons.items(), start=1)
+        )
+        answer = f"<details><summary>Answer</summary>{_paragraphs(lesson.answer)}</details>"
+        self._text.html = (
+            f"<h1>{escape(lesson.title)}</h1>{_paragraphs(lesson.text)}"
+            f"<aside>{_paragraphs(lesson.question)}{answer * bool(lesson.answer)}</aside>"
+        )
+        for step, end in zip(self._steps, (0, -1), strict=True):
+            step.disabled = self._name == list(self._lessons)[end]
+        for settings in (self._state.own, *(s.design for s in self._state.sections.values())):
+            settings.on_change(self._changed)
+        self._lay_out()
+
+    def _step(self, by: int) -> None:
+        names = list(self._lessons)
+        self._choose(names[(names.index(self._name) + by) % len(names)])
+
+    def _lay_out(self) -> None:
+        zoom = _LARGE if self.is_presenting else 1
+        self._bar = ReadoutBar(list(self._lesson.readouts), further_lines=0)
+        self._bar.view.styles = {"zoom": str(zoom)}
+        self._words.styles = {"zoom": str(zoom), "flex": "0 1 370px", "min-width": "0"}
+        kinds = {name: PLOTS[self._state.page][name] for name in self._lesson.plots}
+        self._views = [
+            (kind.make, LivePlotly(zoom=zoom, **FILL) if kind.is_plotly else Chart(zoom=zoom))
+            for kind in kinds.values()
+        ]
+        cards = [
+            card(f"lesson-{name}", kind.title, getattr(view, "view", view), zoom=zoom)
+            for (name, kind), (_, view) in zip(kinds.items(), self._views, strict=True)
+        ]
+        rows = [cards[:1], cards[1:]] if len(cards) < 4 else [cards[:2], cards[2:]]
+        self._stage.objects = [self._bar.view, *(band(*row, least=250) for row in rows if row)]
+        self._changed()
+
+    def _applying(self) -> list[Control]:
+        controls = []
+        for path, slider in self._lesson.controls.items():
+            if found := self._state.find(path):
+                group, name = found[0].find(found[1])
+                if (id(group), name) not in self._controls:
+                    self._controls[id(group), name] = control_for(group, name, found[0], slider)
+                controls.append(self._controls[id(group), name])
+        return controls
+
+    def _changed(self, *events: Any) -> None:
+        """Pins follow the controls, and Play moves the slider that was last moved."""
+        controls = self._applying()
+        if self._knobs.objects != (views := [control.view for control in controls]):
+            self._knobs.objects = views
+        sliders = [control for control in controls if isinstance(control, NumberControl)]
+        moved = [c for c in sliders for e in events if (e.obj, e.name) == (c.group, c.name)]
+        kept = [control for control in sliders if control is self._played]
+        self._played = next(iter([*moved, *kept, *sliders]), None)
+        self._play.disabled = self._played is None
+        for path in self._lesson.controls:
+            page, _, inner = path.partition(".")
+            for pin in getattr(self._state.sections.get(page), "pins", {}).values():
+                if inner in pin.values() and self._state.find(path):
+                    pin.apply({inner: self._state.sections[page].design.values()[inner]})
+        self._compute()
+
+    def _compute(self, *_: Any) -> None:
+        if self._name and self.main.visible:
+            state = self._state.snapshot()
+            state.look.dark = self.plot_settings.dark
+            self._lane.submit(partial(self._job, state, self._lesson, self._bar, self._views))
+        else:
+            self._pause()
+            self._lane.cancel()
+
+    def _job(self, state: State, lesson: Lesson, bar: ReadoutBar, views: Any) -> Iterator[Update]:
+        limits.check_study(state.sections)
+        found, made = state.readouts(lesson.readouts), [make(state) for make, _ in views]
+        link = escape(to_link(state.sections, state.page).text)
+
+        def show() -> None:
+            if bar is self._bar:
+                bar.describe([], "", [])
+                bar.show(found)
+                title = PAGES[state.page].title
+                self._link.html = f'<a href="#{link}">Open this on the {title} page</a>'
+                for (_, view), content in zip(views, made, strict=True):
+                    view.show(content)
+                self._pacer.mark()
+
+        yield show
+        self._pacer.wait_until_drawn()
+        if self._play_began and self._lane.rests(_FRAME_SECONDS):
+            yield self._next_frame
+
+    def _fail(self, message: str) -> None:
+        self._pause()
+        self._bar.warn(message)
+
+    def _play_or_pause(self) -> None:
+        if self._play_began or not self._played:
+            self._pause()
+        else:
+            self._play_began, self._play.label = (time.monotonic(), self._played.share), "Pause"
+            self._next_frame()
+
+    def _pause(self) -> None:
+        self._play_began, self._play.label = None, "Play"
+
+    def _next_frame(self) -> None:
+        """It follows the clock, so a slow machine shows fewer frames at the same pace."""
+        if not self._play_began or not self._played:
+            return
+        seconds = time.monotonic() - self._play_began[0]
+        self._played.share = 1 - abs(1 - (self._play_began[1] + seconds / _PLAY_SECONDS) % 2)
+        if seconds > _LONGEST_PLAY_SECONDS:  # A forgotten tab should not load the server.
+            self._pause()
+        self._compute()
+
+    def _present_or_not(self) -> None:
+        self.is_presenting = not self.is_presenting
+        self._present.label = "Leave" if self.is_presenting else "Present"
+        self._on_present(self.is_presenting)
+        self._lay_out()
+
+
+def _paragraphs(text: str) -> str:
+    return "".join(f"<p>{escape(part)}</p>" for part in re.split(r"\n\s*\n", text.strip()))

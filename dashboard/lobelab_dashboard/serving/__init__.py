@@ -1,0 +1,1 @@
+"""The parts of the web server: its options, routes, login and processes."""

@@ -1,0 +1,137 @@
+"""What the server answers: the page, its websocket, the health check, and library files."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from bokeh.server.auth_provider import NullAuth
+from bokeh.server.tornado import BokehTornado
+from bokeh.server.urls import per_app_patterns
+from bokeh.util.token import get_session_id
+from panel.io.application import build_applications
+from panel.io.resources import DIST_DIR
+from panel.io.server import DocHandler, WSHandler, get_static_routes
+from tornado.web import RequestHandler
+
+from lobelab_dashboard import limits
+from lobelab_dashboard.serving.login import Login
+from lobelab_dashboard.serving.notice import show_notice
+from lobelab_dashboard.serving.origins import Origins
+
+_log = logging.getLogger(__name__)
+
+
+def application(
+    create: Callable[[], Any], prefix: str, origins: Origins, login: Login, secret: str
+) -> Any:
+    # Bokeh's /autoload.js and /metadata are for embedding, and would be other ways to a session.
+    per_app_patterns[:] = [("/ws", _Socket), ("/?", _Page)]
+    return BokehTornado(
+        build_applications({"/": create}, title="lobelab", location=False),
+        prefix=prefix,
+        extra_patterns=[("/health", _Health), *get_static_routes({})],
+        auth_provider=login.provider(prefix, secret) or NullAuth(),
+        use_index=False,
+        ico_path=DIST_DIR / "images" / "favicon.ico",
+        # Otherwise a link could name a session, and all who follow it would share that one.
+        sign_sessions=True,
+        secret_key=f"sessions {secret}".encode(),
+        # The session's token holds these, and goes in a header that proxies keep short.
+        include_headers=[],
+        include_cookies=["user"],
+        check_unused_sessions_milliseconds=500,
+        unused_session_lifetime_milliseconds=30_000,  # For a page whose websocket never comes.
+        keep_alive_milliseconds=0,
+        websocket_ping_interval=30,  # This finds a laptop that has left without a word.
+        cookie_secret=secret,
+        log_function=_log_request,
+        origins=origins,
+        login=login,
+    )
+
+
+def _log_request(handler: RequestHandler) -> None:
+    """Without the query, which may hold a code for logging in."""
+    request, status = handler.request, handler.get_status()
+    level = logging.DEBUG if status < 400 else logging.INFO if status < 500 else logging.WARNING
+    _log.log(level, "%d %s %r from %s", status, request.method, request.path, request.remote_ip)
+
+
+def _tabs(handler: Any) -> int:
+    return sum(not each.expiration_requested for each in handler.application_context.sessions)
+
+
+def _is_full(handler: Any) -> bool:
+    most = limits.current().sessions
+    return most is not None and _tabs(handler) >= most
+
+
+class _Health(RequestHandler):
+    def get(self) -> None:
+        self.head()
+        self.write({"status": "ok"})
+
+    def head(self) -> None:
+        self.set_header("Cache-Control", "no-store")
+
+
+class _Page(DocHandler):
+    async def get(self, *args: Any, **kwargs: Any) -> None:
+        name, user = self.request.host_name, self.current_user
+        if not self.settings["origins"].knows(name):
+            _log.warning("Refused a page asked for as %r: see --allow-origin", name)
+            text = f"To serve under this name, start lobelab with --allow-origin {name}"
+            show_notice(self, 403, "Unknown host name", text)
+        elif not user:
+            self.redirect(f"{self.application.prefix}/login")
+        elif not self.settings["login"].admits(user):
+            _log.warning("Refused %r, who is not among the users", user)
+            show_notice(self, 403, "No access", f"{user} may not use this server.", link="logout")
+        elif _is_full(self):
+            text = f"This server is at its limit of {limits.current().sessions:,} sessions."
+            _log.warning(text)
+            self.set_header("Retry-After", "30")
+            show_notice(self, 503, "The server is full", f"{text} Close a tab, or reload later.")
+        else:
+            self.set_header("Cache-Control", "no-store")
+            await super().get(*args, **kwargs)
+
+
+class _Socket(WSHandler):
+    async def prepare(self) -> None:
+        await super().prepare()
+        if not self._finished and not self.settings["login"].admits(self.current_user):
+            self.send_error(403)
+
+    def check_origin(self, origin: str) -> bool:
+        if not (allowed := self.settings["origins"].allows(origin, self.request.host)):
+            _log.warning("Refused a websocket from %r: see --allow-origin", origin)
+        return allowed
+
+    async def _async_open(self, token: str) -> None:
+        if self.ws_connection is None:
+            return
+        # A message is three small frames, and TCP would hold the later ones back for 40 ms.
+        self.set_nodelay(True)
+        # With several processes, another may have sent the page, and the session is new here.
+        wanted, sessions = get_session_id(token), self.application_context.sessions
+        if _is_full(self) and all(session.id != wanted for session in sessions):
+            self.close(1013, "The server is at its limit of sessions.")
+            return
+        await super()._async_open(token)
+        if self.connection is None:
+            return
+        self._say("opened")
+        if self.ws_connection is None:  # It closed while the session was made.
+            self.on_close()
+
+    def on_close(self) -> None:
+        session = self.connection and self.connection._session
+        if session:
+            super().on_close()
+            session.request_expiration()
+            self._say("closed")
+
+    def _say(self, what: str) -> None:
+        who = repr(self.current_user) if self.settings["login"].is_on else "Someone"
+        _log.info("%s at %s %s a tab. Tabs: %d", who, self.request.remote_ip, what, _tabs(self))

@@ -1,0 +1,33 @@
+"""Lessons and the publications, in the browser."""
+
+import re
+
+from playwright.sync_api import expect
+
+
+def test_a_lesson_plays_presents_and_opens_in_full_by_keyboard_on_a_tablet(bench):
+    page, level = bench.page, bench.readout("Directivity")
+    page.set_viewport_size({"width": 820, "height": 1180})
+    bench.follow("show=lessons/06-spacing/0.49")
+    expect(page.get_by_role("heading", name="Directivity against spacing")).to_be_visible()
+    bench.control("spacing").get_by_role("slider").press("ArrowRight")
+    expect(level).to_have_text("9.031 dBi")  # Eight elements, half a wavelength apart.
+    expect(page.get_by_text("The distance between neighbors.")).to_be_visible()
+    assert bench.plot("lesson-sweep").bounding_box()["width"] > 400
+
+    page.get_by_role("button", name="Play").press("Enter")
+    expect(bench.box("spacing")).not_to_have_value("0.5")
+    page.get_by_role("button", name="Pause").press("Enter")
+    page.get_by_role("button", name="Present").press("Enter")
+    expect(page.get_by_role("button", name="Leave")).to_be_visible()
+    assert page.get_by_role("button", name="Play").bounding_box()["width"] > 100
+    bench.type(spacing=1, count=10)
+    expect(level).to_have_text("10.000 dBi")
+    expect(page).to_have_url(re.compile("show=lessons/06-spacing/1/10/0$"))
+    page.get_by_role("link", name="Open this on the Array page").press("Enter")
+    bench.shows(10)
+
+    bench.tab("Papers")
+    row = page.get_by_role("row").filter(has_text="u = 1, v = 0").first
+    expect(row).to_contain_text("9.18 dBi")
+    expect(row).to_contain_text("9.177 dBi")

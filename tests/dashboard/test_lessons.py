@@ -1,0 +1,116 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from lobelab import InputError
+from lobelab.study import Study
+from lobelab.study.links import from_link, place_in, to_link, with_place
+from lobelab_dashboard.pages.lessons.lesson_file import load_lessons, read_lesson
+from lobelab_dashboard.pages.lessons.plots import PLOTS
+
+FIRST = (Path(__file__).parents[1] / "samples" / "lesson-1.toml").read_text(encoding="utf-8")
+
+
+def state(number, **changes):
+    """Of a shipped lesson, with its page's settings changed; __ stands for a dot."""
+    found = list(load_lessons().values())[number - 1].start.snapshot()
+    found.design.apply({path.replace("__", "."): value for path, value in changes.items()})
+    return found
+
+
+def metrics(number, **changes):
+    return state(number, **changes).scene.metrics
+
+
+@pytest.mark.parametrize("name", load_lessons())
+def test_a_lesson_draws_with_each_slider_at_either_end(name):
+    lesson = load_lessons()[name]
+    assert 2 <= len(lesson.controls) <= 3
+    for end in (0, 1):
+        now = lesson.start.snapshot()
+        for path, slider in lesson.controls.items():
+            root, inner = now.find(path)
+            root.apply({inner: slider[end]} if slider else {})
+        for plot in lesson.plots:
+            made = PLOTS[now.page][plot].make(now)
+            assert made["data"] if isinstance(made, dict) else np.isfinite(made.up[1:]).all()
+        assert "nan" not in now.readouts(lesson.readouts)[0].value
+
+
+def test_a_lessons_link_opens_the_same_array():
+    now = state(6, layout__spacing=1.0)
+    sections, page, _ = from_link(to_link(now.sections, now.page).text, {})
+    found = Study._of(sections, page).run()["array"]["directivity_dbi"]
+    assert found == pytest.approx(10 * math.log10(8))
+
+
+def test_the_answers_are_true():
+    assert state(1, layout__spacing=0.5).scene.array.directivity_dbi(90, 0) < -200
+    assert 60 > metrics(2, steer_theta=60).peak_theta_deg > 45
+    lobed = state(3, steer_theta=25.4).scene.array
+    assert lobed.directivity_dbi(90, 180) == pytest.approx(lobed.directivity_dbi(25.4, 0), abs=0.01)
+    tapered, plain = metrics(4, taper__sidelobe_db=-40), metrics(4, taper="uniform")
+    assert [tapered.directivity_dbi, plain.directivity_dbi] == pytest.approx(
+        [13.96, 15.05], abs=0.005
+    )
+    assert plain.sidelobe_db - tapered.sidelobe_db == pytest.approx(27, abs=0.5)
+    on, off = state(5, steer_theta=30), state(5)
+    assert on.grid_dbi(1) - off.grid_dbi(1) == pytest.approx(2, abs=0.2)
+    assert on.scene.top_dbi == pytest.approx(off.scene.top_dbi, abs=0.05)
+    assert metrics(7, layout__spacing=0.05).directivity_dbi == pytest.approx(12, abs=0.1)
+    assert metrics(7, layout__spacing=0.05, errors__phase_deg=1).directivity_dbi == pytest.approx(
+        6, abs=0.3
+    )
+    wide = [metrics(7, layout__spacing=0.3, errors__phase_deg=e).directivity_dbi for e in (0, 1)]
+    assert wide[1] == pytest.approx(wide[0], abs=0.1)
+    found = state(10, count=16).run.history[-1]
+    assert found.best_dbi - 17.162 > 0.5  # OUPA's.
+    assert (cdist(found.positions, found.positions) < 1.1).sum(axis=1).max() == 1 + 6
+
+
+def test_a_fine_grid_approaches_the_closed_form():
+    now = state(6, layout__spacing=0.5)
+    assert now.grid_dbi(0.5) == pytest.approx(10 * math.log10(8), abs=1e-3)
+
+
+def test_the_first_format_of_lessons_still_opens(tmp_path):
+    (tmp_path / "Mine.TOML").write_bytes(FIRST.replace("\n", "\r\n").encode("utf-8-sig"))
+    lesson = load_lessons(tmp_path)["Mine"]
+    assert lesson.controls["array.layout.spacing"] == (0.1, 2, 0.01)
+    assert lesson.start.readouts(lesson.readouts)[0].value == "6.021 dBi"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("[lesson]", "[leson]", r"lacks the table \[lesson\]"),
+        ("question =", "questoin =", "questoin"),
+        ('title = "Four', 'title = 4 # "', "needs title, as text"),
+        ('"sweep"', '"map"', "must be one of pattern"),
+        ('"Directivity"', '"Gain"', "must be one of Directivity"),
+        ("layout.spacing", "layout.radius", "no setting that applies"),
+        ("0.1, 2, 0.01", "2, 0.1, 0.01", "must rise"),
+        (", 0.1, 2, 0.01", "", "needs a control with a range"),
+        ('"array.taper"', '["array.taper", 0, 1, 1]', "takes no range"),
+        ("controls = [", "controls = [7, ", "needs controls, such as"),
+        ("count = 4", "count = 0", "array.layout.count"),
+    ],
+)
+def test_a_faulty_lesson_is_refused_with_its_cause(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        read_lesson(FIRST.replace(old, new).encode())
+
+
+def test_a_folder_without_lessons_is_named(tmp_path):
+    with pytest.raises(InputError, match=f"{tmp_path.name} is no folder with lessons"):
+        load_lessons(tmp_path)
+
+
+def test_a_link_keeps_a_place_whatever_its_text():
+    place = ["lessons", "a/b & c", "2.45 GHz"]
+    link = with_place("v=1&page=room", place)
+    assert (place_in(link), from_link(link, {})[1]) == (place, "room")
+    assert place_in("v=1&show=elsewhere") == []

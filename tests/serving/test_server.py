@@ -1,0 +1,285 @@
+"""Real servers on loopback, over plain HTTP and websockets."""
+
+import asyncio
+import base64
+import json
+import os
+import re
+import signal
+import ssl
+import threading
+import time
+from contextlib import contextmanager
+from http.client import HTTPConnection, HTTPSConnection
+from http.cookies import SimpleCookie
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlencode, urljoin, urlsplit
+
+import psutil
+import pytest
+
+from light_tab import LightTab, connect, token_in
+from served import certificate, served
+
+
+class Visitor:
+    """Keeps cookies, and follows no redirect."""
+
+    def __init__(self, address, trust=None):
+        self.address, self.cookies, self._trust = address, SimpleCookie(), trust
+
+    @property
+    def cookie(self):
+        return "; ".join(f"{k}={v.coded_value}" for k, v in self.cookies.items() if v.value)
+
+    def ask(self, path="", form=None, **headers):
+        url = urlsplit(urljoin(self.address, path))
+        connection = (
+            HTTPSConnection(url.netloc, context=self._trust)
+            if url.scheme == "https"
+            else HTTPConnection(url.netloc)
+        )
+        headers = {
+            "Cookie": self.cookie,
+            "Content-Type": "application/x-www-form-urlencoded",
+        } | headers
+        target = f"{url.path}?{url.query}".removesuffix("?")
+        connection.request("POST" if form else "GET", target, form and urlencode(form), headers)
+        response = connection.getresponse()
+        response.text = response.read().decode()
+        connection.close()
+        for line in response.headers.get_all("Set-Cookie", ()):
+            self.cookies.load(line)
+        return response
+
+
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def refusal(address, token, **headers):
+    """The status of a websocket's handshake."""
+    handshake = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
+    handshake |= {"Sec-WebSocket-Key": "A" * 22 + "==", "Sec-WebSocket-Protocol": f"bokeh, {token}"}
+    return Visitor(address).ask("ws", **handshake, **headers).status
+
+
+@pytest.fixture(scope="module")
+def school(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("school")
+    (folder / "users.json").write_text('{"ada": "pässword ", "bob": "b", "eve": "e"}')
+    limits = (
+        "--max-elements 1000 --max-trials 99000 --max-upload-mb 1 --max-sessions 3 --max-jobs 1"
+    )
+    with served(folder, "--prefix", "/lab", "--passwords", "users.json", *limits.split()) as server:
+        yield server
+    assert "pässword" not in server.log.read_text()
+
+
+def logged_in(server, name="bob", password="b"):
+    visitor = Visitor(server.address)
+    response = visitor.ask("login", {"username": name, "password": password})
+    assert (response.status, response.headers["Location"]) == (303, "/lab/")
+    return visitor
+
+
+def test_without_a_login_only_the_health_check_answers(school):
+    visitor = Visitor(school.address)
+    assert json.loads(visitor.ask("health").text) == {"status": "ok"}
+    for path in ("", "/lab", "?bokeh-session-id=1"):
+        response = visitor.ask(path)
+        assert response.status == 302 and response.headers["Location"] == "/lab/login"
+    for path in ("autoload.js?bokeh-autoload-element=1", "metadata", "admin", "rest/session_info"):
+        assert visitor.ask(path).status == 404
+    for name, password in [("ada", "pässword"), ("ada", "b"), ("nobody", ""), ("", "")]:
+        assert visitor.ask("login", {"username": name, "password": password}).status == 401
+    assert not visitor.cookie and visitor.ask(Cookie="user=ada").status == 302
+    assert "//" not in visitor.ask("login").text + visitor.ask("logout").text
+
+
+def test_a_session_is_only_for_its_user_from_its_own_page(school):
+    ada, bob = logged_in(school, "ada", "pässword "), logged_in(school)
+    assert ada.cookies["user"]["httponly"] and ada.cookies["user"]["path"] == "/lab"
+    token = token_in(ada.ask().text)
+    assert refusal(school.address, token) == 403
+    assert refusal(school.address, token, Cookie=ada.cookie, Origin="http://other.example") == 403
+    assert "--allow-origin other.example" in ada.ask(Host="other.example").text
+    assert ada.ask("?bokeh-session-id=shared").status == 403
+
+    async def first_message(visitor):
+        socket = await connect(school.address, token, Cookie=visitor.cookie)
+        message = await socket.read_message()
+        socket.close()
+        while message and await socket.read_message():
+            pass
+        return message
+
+    assert asyncio.run(first_message(bob)) is None
+    assert "ACK" in asyncio.run(first_message(ada))
+    ada.ask("logout")
+    assert ada.ask().status == 302
+
+
+def test_a_name_taken_from_the_file_is_locked_out_at_once(school):
+    eve, file = logged_in(school, "eve", "e"), school.log.with_name("users.json")
+    file.write_text(file.read_text().replace(', "eve": "e"', ""))
+    assert eve.ask().status == refusal(school.address, "token", Cookie=eve.cookie) == 403
+
+
+def test_limits_are_named_by_link_widget_and_file(school):
+    async def use():
+        link = "array.layout.count_x=200"
+        tab = await LightTab.open(school.address, link, Cookie=logged_in(school).cookie)
+        await tab.until(lambda: "limit of 1,000 elements" in tab.readouts)
+        assert tab.readout("Directivity") == "…"
+
+        def says(text):
+            return tab.until(lambda: any(text in message.get("say", "") for message in tab.said))
+
+        tab.send("study", ["do", "report"])
+        await says("limit of 1,000 elements")
+        tab.enter("count_x", "8")
+        await tab.until(lambda: "64 elements" in tab.readouts and "limit" not in tab.readouts)
+        tab.enter("count_y", "126")
+        await tab.until(lambda: re.search("last good result.*1,000 elements", tab.readouts))
+        tab.send("study", ["study", "big.toml", 1_000_001])
+        await says("big.toml is past this server's limit of 1 MB")
+        study = b'version = 1\npage = "random"\n[random]\ntrials = 99001'
+        tab.send("study", ["part", "study", base64.b64encode(study).decode()])
+        tab.send("study", ["study", "many.toml", len(study)])
+        await tab.until(lambda: "limit of 99,000 trials" in tab.readouts)
+        tab.send("study", ["link", f"array.layout=file&array.layout.table={school.log}"])
+        await says("did not fit in it")  # A path is only a name of data, and nothing is read.
+        await tab.close()
+        assert not tab.errors
+
+    asyncio.run(use())
+
+
+def test_tabs_share_the_queue_and_a_closed_one_frees_its_job_and_its_place(school):
+    visitor, endless = logged_in(school), "page=optimizer&optimizer.method.descents=1000000"
+
+    async def use():
+        async def opened(link):
+            return await LightTab.open(school.address, link, Cookie=visitor.cookie)
+
+        first, second = await opened(endless), await opened(endless)
+        for tab in (first, second):  # They take turns.
+            await tab.until(lambda tab=tab: tab.data("study").get("place") == 1)
+        third = await opened("array.layout=line&array.layout.count=10&array.element=isotropic")
+        await third.until(lambda: third.readout("Directivity") == "10.000000 dBi")
+        full = visitor.ask()
+        assert full.status == 503 and "limit of 3 sessions" in full.text
+        await asyncio.gather(first.close(), second.close(), third.close())
+
+    asyncio.run(use())
+    until(lambda: school.log.read_text().count("A heavy job ran") >= 2)
+    process = psutil.Process(school.process.pid)
+    until(lambda: process.cpu_percent(0.3) < 5)
+    asyncio.run(close_at_once(school.address, visitor))
+
+
+async def close_at_once(address, visitor):
+    await (await LightTab.open(address, Cookie=visitor.cookie)).close()
+
+
+@contextmanager
+def mock_provider():
+    """OpenID Connect, for whoever the code names."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            assert self.path == "/.well-known/openid-configuration"
+            self.answer(200, authorization_endpoint=f"{url}/in", token_endpoint=f"{url}/token")
+
+        def do_POST(self):
+            form = dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode()))
+            if (form["client_id"], form["client_secret"]) != ("lab", "hush") or "@" not in form[
+                "code"
+            ]:
+                return self.answer(400, error="invalid_grant")
+            claims = base64.urlsafe_b64encode(json.dumps({"email": form["code"]}).encode()).decode()
+            self.answer(200, access_token="a", id_token=f"e30.{claims.rstrip('=')}.x")
+
+        def answer(self, status, **body):
+            self.send_response(status)
+            self.end_headers()
+            self.wfile.write(json.dumps(body).encode())
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as provider:
+        url = f"http://127.0.0.1:{provider.server_port}"
+        threading.Thread(target=provider.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield url
+        finally:
+            provider.shutdown()
+
+
+@contextmanager
+def paused(process):
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Several processes need fork.")
+def test_oidc_over_tls_with_two_processes(tmp_path):
+    files = certificate(tmp_path)
+    trust = ssl.create_default_context(cafile=files[0])
+    (tmp_path / "secret").write_text("hush\n")
+    words = "--prefix /lab --processes 2 --oauth-client-id lab --allow-user *@example.org".split()  # noqa: SIM905
+    words += ["--tls-certificate", files[0], "--tls-key", files[1]]
+    with (
+        mock_provider() as issuer,
+        served(
+            tmp_path, *words, "--oidc-issuer", issuer, LOBELAB_OAUTH_SECRET_FILE="secret"
+        ) as server,
+    ):
+
+        def log_in(code, state=None):
+            visitor = Visitor(server.address, trust)
+            there = visitor.ask(visitor.ask().headers["Location"]).headers["Location"]
+            asked = dict(parse_qsl(urlsplit(there).query))
+            assert there.startswith(f"{issuer}/in?") and "hush" not in there
+            assert asked["redirect_uri"] == f"{server.address}login"
+            query = urlencode({"code": code, "state": state or asked["state"]})
+            return visitor, visitor.ask(f"login?{query}")
+
+        ada, response = log_in("ada@example.org")
+        assert response.headers["Location"] == "/lab/" and ada.cookies["user"]["secure"]
+        assert log_in("eve@other.example")[0].ask().status == 403
+        for visitor, response in (log_in("wrong"), log_in("ada@example.org", "forged")):
+            assert response.status == 401 and "//" not in response.text
+            assert visitor.ask().status == 302
+
+        # One process sends the page, and the other takes its login and its websocket.
+        supervisor = psutil.Process(server.process.pid)
+        first, second = supervisor.children()
+        with paused(first):
+            token = token_in(ada.ask().text)
+
+        async def use():
+            with paused(second):
+                tab = LightTab(await connect(server.address, token, trust, Cookie=ada.cookie))
+                await tab.start()
+                await tab.until(lambda: "dBi" in tab.readout("Directivity"))
+            second.kill()
+            third = until(lambda: set(supervisor.children()) - {first, second}).pop()
+            with paused(first):
+                assert ada.ask("health").status == 200
+            server.process.send_signal(signal.SIGTERM)
+            await tab.until(lambda: not tab.is_open)
+            return third
+
+        third = asyncio.run(use())
+        assert server.process.wait(60) == 0 and not (first.is_running() or third.is_running())
+    assert server.log.read_text().count("Stopped") == 2 and "hush" not in server.log.read_text()
