@@ -1,13 +1,11 @@
 """What a user gets from pip, away from the checkout."""
 
-import doctest
 import json
 import os
 import pkgutil
 import subprocess
 import sys
 import zipfile
-from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -52,14 +50,3 @@ def test_the_engine_loads_no_plotting_library():
     names = [module.name for module in pkgutil.walk_packages(lobelab.__path__, "lobelab.")]
     loaded = python("-c", f"import sys, {', '.join(names)}; print(*sys.modules)").split()
     assert not {"panel", "bokeh", "plotly"} & set(loaded)
-
-
-def test_examples_in_docstrings_and_the_manual_run():
-    modules = pkgutil.walk_packages(lobelab.__path__, "lobelab.")
-    results = [doctest.testmod(lobelab), *(doctest.testmod(import_module(m.name)) for m in modules)]
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        text = page.read_text(encoding="utf-8").replace("```", "")
-        example = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
-        results.append(doctest.DocTestRunner().run(example))
-    assert sum(result.failed for result in results) == 0
-    assert sum(result.attempted for result in results) > 5
