@@ -29,12 +29,17 @@ async def _opened(address: str, link: str = "") -> LightTab:
     return tab
 
 
+async def _move(tab: LightTab, theta: float) -> float:
+    start = time.perf_counter()
+    tab.enter("steer_theta", theta)
+    await tab.until(lambda: _directivity(tab)[0] == theta)
+    return time.perf_counter() - start
+
+
 async def _trip(tab: LightTab, theta: float) -> tuple[float, float]:
     """The seconds from a move of the slider to its directivity, and to the next 3-D pattern."""
     start, before = time.perf_counter(), tab.drawn("pattern")
-    tab.enter("steer_theta", theta)
-    await tab.until(lambda: _directivity(tab)[0] == theta)
-    number = time.perf_counter() - start
+    number = await _move(tab, theta)
     await tab.until(lambda: tab.drawn("pattern") > before)
     return number, time.perf_counter() - start
 
@@ -59,11 +64,12 @@ async def _classroom(address: str, _: int) -> list[Row]:
             await asyncio.sleep(
                 start + PAUSE_SECONDS * (move + index / CLASS) - time.perf_counter()
             )
-            trips.append((await _trip(tab, theta))[0])
+            trips.append(await _move(tab, theta))
         return trips
 
     start = time.perf_counter()
     trips = np.ravel(await asyncio.gather(*(student(*each) for each in enumerate(tabs))))
+    plots = sum(tab.drawn("pattern") - 2 for tab in tabs)
     await asyncio.gather(*(tab.close() for tab in tabs))
     wrong = 0
     for spacing, readings in zip(spacings.tolist(), seen, strict=True):
@@ -83,6 +89,7 @@ async def _classroom(address: str, _: int) -> list[Row]:
             "  their round trip to the directivity",
             f"median {duration(np.median(trips))}, 95% within {duration(np.quantile(trips, 0.95))}",
         ),
+        Row("  3-D patterns sent meanwhile", f"{plots} for {len(trips)} moves"),
     ]
 
 
@@ -128,7 +135,7 @@ async def _coming_and_going(address: str, pid: int) -> list[Row]:
     async def megabytes_after(numbers: range) -> float:
         for first in numbers[::AT_ONCE]:
             await asyncio.gather(*map(visit, range(first, first + AT_ONCE)))
-        await asyncio.sleep(8)  # Panel collects garbage five seconds after the last tab.
+        await asyncio.sleep(8)  # The server tidies up a few seconds after the last tab.
         return int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1e3
 
     early, late = await megabytes_after(range(FIRST)), await megabytes_after(range(FIRST, ALL))

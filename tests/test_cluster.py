@@ -1,5 +1,6 @@
 """The engine, the commands and the pages on a real Dask cluster of two worker processes."""
 
+import asyncio
 import pickle
 import socket
 import subprocess
@@ -19,6 +20,7 @@ from typer.testing import CliRunner
 
 import studies
 from dask_processes import Processes, Relay, until
+from light_tab import LightTab
 from lobelab import Array, InputError, elements, ensembles, layouts, optimize, sweeps
 from lobelab._threads import Remote, Stopped, check_wanted, in_order, stop_when
 from lobelab.cluster import ClusterError, connect
@@ -34,6 +36,7 @@ from lobelab_dashboard.pages.array.sweep_view import SweepView
 from lobelab_dashboard.pages.optimizer.page import OptimizerPage
 from lobelab_dashboard.pages.pins import Pins
 from lobelab_dashboard.pages.random.page import RandomPage
+from served import served
 
 SWARM = ensembles.Ensemble(ensembles.Disc(2), 24)
 CUT = ensembles.Cut(SWARM).directions(np.linspace(-180, 180, 361))
@@ -376,6 +379,19 @@ def test_serve_gives_its_heavy_jobs_the_cluster(processes, observer, monkeypatch
     words = ["serve", "--port", "0", "--scheduler", processes.address]
     assert CliRunner().invoke(app, words).exit_code == 0
     assert seen == [processes.address] and executor() is None
+
+
+def test_each_of_several_processes_has_a_client_of_its_own(processes, observer, tmp_path):
+    async def draw(address):
+        tab = await LightTab.open(address, "page=random&random.count=8&random.trials=200")
+        await tab.until(lambda: "Monte Carlo<" in tab.readouts)
+        await tab.close()
+
+    with served(tmp_path, "--processes", 2, "--scheduler", processes.address) as running:
+        until(lambda: running.log.read_text().count("Using the cluster") == 2)
+        before = tasks_begun(observer)
+        asyncio.run(draw(running.address))
+        assert tasks_begun(observer) > before
 
 
 @pytest.fixture

@@ -56,10 +56,7 @@ _ON_A_NARROW_HEADER = f"""{NARROW} {{
 
 
 def _scheduler(document: Any) -> Schedule:
-    """Hands updates to the event loop. With no browser connected, a job waits here and uses no CPU.
-
-    A session outlives its tab by half a minute, in case the connection comes back.
-    """
+    """Hands updates to the event loop. With no browser connected, a job waits here and is idle."""
     context, loop_thread = document.session_context, threading.current_thread()
     loop = asyncio.get_running_loop()
 

@@ -38,6 +38,7 @@ _cluster: Cluster | None = None
 _turns: Turns | None = None
 _single_file = SingleFile(_LONGEST_DELAY_SECONDS)
 _this_job: ContextVar["_Running | None"] = ContextVar("this_job", default=None)
+_in_update: ContextVar[bool] = ContextVar("in_update", default=False)
 _tabs: "WeakValueDictionary[str, _Tab]" = WeakValueDictionary()
 
 
@@ -61,6 +62,12 @@ def heavy() -> Iterator[Executor | None]:
     job = _this_job.get()
     with job.in_the_queue() if job else nullcontext():
         yield _cluster
+
+
+def pause() -> None:
+    """For a heavy job's threads: keep off the GIL while a user who has just acted is answered."""
+    if _turns:
+        _turns.pause()
 
 
 def cluster_note(jobs: str) -> str:
@@ -115,6 +122,7 @@ class _Running:
             return True
         if self._ticket.since is not None:
             self._check_time()
+            pause()
         if threading.get_ident() == self._thread and (
             self._is_declared or self._has_proved_heavy()
         ):
@@ -173,6 +181,8 @@ class Lane:
 
     def submit(self, job: Job, *, patient: bool = False) -> None:
         """A `patient` job lets the running one finish, so progress cannot starve slow plots."""
+        if _turns and not _in_update.get():
+            _turns.make_room()
         with self._changed:
             self._waiting = job
             self._superseded |= not patient
@@ -224,6 +234,8 @@ class Lane:
         except InputError as error:
             message = str(error)
         except Exception as error:
+            if self._closed:  # As when the server has stopped, and its loop with it.
+                return
             _log.exception("A job failed")
             message = f"lobelab failed here ({type(error).__name__}). The server's log has details."
         finally:
@@ -235,7 +247,8 @@ class Lane:
                 self._apply(lambda: self._on_error(message))
 
     def _show_place(self, place: int) -> None:
-        self._schedule(partial(self._tab.show, self, place))
+        if not self._closed:
+            self._schedule(partial(self._tab.show, self, place))
 
     def _apply(self, update: Update, is_urgent: bool = True) -> None:
         """Wait for the loop to take the update, so that updates cannot pile up.
@@ -246,9 +259,11 @@ class Lane:
 
         def apply() -> None:
             nonlocal done
+            token = _in_update.set(True)
             try:
                 update()
             finally:
+                _in_update.reset(token)
                 with self._changed:
                     done = True
                     self._changed.notify_all()

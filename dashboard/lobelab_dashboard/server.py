@@ -36,6 +36,7 @@ from lobelab_dashboard.app import create_app
 from lobelab_dashboard.pages.lessons.lesson_file import load_lessons
 from lobelab_dashboard.serving import routes
 from lobelab_dashboard.serving.login import Login, cookie_secret
+from lobelab_dashboard.serving.memory import Sweeper
 from lobelab_dashboard.serving.options import Options, checked_prefix
 from lobelab_dashboard.serving.origins import Origins
 from lobelab_dashboard.serving.processes import STOP_SIGNALS, supervise
@@ -105,7 +106,7 @@ async def _serve(
 ) -> None:
     _set_up_logs(options.log_level)
     sys.setswitchinterval(_SWITCH_SECONDS)
-    gc.set_threshold(20_000)  # A tab is some 100,000 objects, which all stay until it closes.
+    gc.set_threshold(20_000)  # A new tab's objects all stay, so searching them is in vain.
     stop, loop, app = asyncio.Event(), asyncio.get_running_loop(), make()
     for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
@@ -117,8 +118,9 @@ async def _serve(
     server.start()
     threading.Thread(target=_compile_kernels, daemon=True).start()
     on_start()
-    supervisor = multiprocessing.parent_process()
+    supervisor, sweeper = multiprocessing.parent_process(), Sweeper()
     while not stop.is_set() and (supervisor is None or supervisor.pid == os.getppid()):
+        sweeper.follow({session.id for session in server.get_sessions()})
         with suppress(TimeoutError):
             await asyncio.wait_for(stop.wait(), 0.5)
     _log.info("Stopping")
@@ -150,10 +152,10 @@ def _create_tab(lessons: Path | None) -> Any:
 def _set_up_logs(level: str) -> None:
     logging.basicConfig(format="%(asctime)s [%(process)d] %(levelname)s %(message)s", force=True)
     logging.getLogger("lobelab_dashboard").setLevel(level.upper())
-    panels = logging.getLogger("panel")  # As it comes, it writes to stdout.
-    panels.handlers, panels.propagate = [], True
-    panels.setLevel(logging.WARNING)
-    logging.getLogger("asyncio").addFilter(_is_worth_logging)
+    for library in map(logging.getLogger, ("bokeh", "panel")):  # Each has a handler of its own.
+        library.handlers, library.propagate = [], True
+        library.setLevel(logging.WARNING)
+    logging.root.handlers[0].addFilter(_is_worth_logging)
     logging.captureWarnings(True)
     # The page says so itself, to the user whom it concerns.
     warnings.simplefilter("ignore", PrecisionWarning)
@@ -162,7 +164,10 @@ def _set_up_logs(level: str) -> None:
 
 def _is_worth_logging(record: logging.LogRecord) -> bool:
     """A tab that closes while an update is on its way is no fault."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+    error = record.exc_info and record.exc_info[1]
+    return not (
+        isinstance(error, WebSocketClosedError) or "connection was closed" in str(record.msg)
+    )
 
 
 def _tls(options: Options) -> ssl.SSLContext | None:

@@ -11,6 +11,7 @@ from lobelab._threads import Stopped
 from lobelab.errors import LimitError
 
 _POLL_SECONDS = 0.1
+_PAUSE_SECONDS = 0.1
 
 
 @dataclass(eq=False)
@@ -68,6 +69,16 @@ class Turns:
         self._changed = threading.Condition()
         self._running: list[Ticket] = []
         self._waiting: list[Ticket] = []
+        self._paused_until = 0.0
+
+    def make_room(self) -> None:
+        """A user has acted. Running jobs pause for the answer, but for at most half of the time."""
+        if (now := time.monotonic()) > self._paused_until + _PAUSE_SECONDS:
+            self._paused_until = now + _PAUSE_SECONDS
+
+    def pause(self) -> None:
+        if (seconds := self._paused_until - time.monotonic()) > 0:
+            time.sleep(seconds)
 
     def enter(self, ticket: Ticket) -> None:
         """Wait for a turn. Raises `Stopped` if the job is no longer wanted by then."""

@@ -1,6 +1,7 @@
 import queue
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,7 +10,7 @@ from lobelab._threads import Stopped, check_wanted
 from lobelab_dashboard import jobs, limits
 from lobelab_dashboard.jobs import Lane
 from lobelab_dashboard.serving.options import Limits
-from lobelab_dashboard.turns import Ticket, Turns
+from lobelab_dashboard.turns import SingleFile, Ticket, Turns
 
 
 def take(found):
@@ -140,3 +141,30 @@ def test_a_job_is_stopped_at_the_time_limit_and_frees_its_turn(lanes):
         hog(lane())
         assert take(said) == "The job was stopped at this server's limit of 1 second."
         hog(lane())
+
+
+def test_heavy_jobs_pause_for_a_user_but_not_for_ever(monkeypatch):
+    now, turns = [100.0], Turns(1, 0)
+    clock = SimpleNamespace(monotonic=lambda: now[0], sleep=lambda s: now.append(s))
+    monkeypatch.setattr("lobelab_dashboard.turns.time", clock)
+    paused = 0
+    for _ in range(1000):  # A drag, with a move each 10 ms.
+        now[:] = [now[0] + 0.01]
+        turns.make_room()
+        turns.pause()
+        paused += len(now) > 1
+    assert 400 < paused < 550
+
+
+def test_plots_pass_in_single_file():
+    line, order = SingleFile(patience_seconds=30), queue.Queue()
+
+    def plot():
+        with line.passing():
+            order.put("second")
+
+    with line.passing():
+        threading.Thread(target=plot, daemon=True).start()
+        time.sleep(0.05)
+        order.put("first")
+    assert [take(order), take(order)] == ["first", "second"]

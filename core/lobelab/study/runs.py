@@ -1,6 +1,6 @@
 """A search that can be paused and continued, with its history."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -79,9 +79,19 @@ class Run:
     def can_continue(self) -> bool:
         return not self.is_finished or self.design.method != "oupa"
 
-    def advance(self, executor: Executor | None = None) -> bool:
-        """Take one step. A finished or saved search starts again from its best layout."""
-        with stop_when(lambda: False):  # A generator that was interrupted could not go on.
+    def advance(
+        self, executor: Executor | None = None, pause: Callable[[], None] = lambda: None
+    ) -> bool:
+        """Take one step, and call `pause` often on the way.
+
+        A finished or saved search starts again from its best layout.
+        """
+
+        def never() -> bool:
+            pause()
+            return False
+
+        with stop_when(never):  # A generator that was interrupted could not go on.
             steps, self.steps = self.steps or self._search(executor), None
             step, self.steps = next(steps), steps  # Nor can one that failed, as with its cluster.
         if self.history and self._before[0] and _is_worse(step, last := self.history[-1]):

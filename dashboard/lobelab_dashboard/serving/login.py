@@ -135,7 +135,8 @@ class Login:
         if not self.is_on:
             return None
         pn.config.cookie_secret, pn.config.cookie_path = cookie_secret, prefix or "/"
-        base, handler = auth.BasicAuthProvider, _PasswordHandler
+        base: type = auth.BasicAuthProvider
+        handler: type = _PasswordHandler
         if self._is_oauth:
             for name, value in self._oauth.items():
                 setattr(pn.config, name, value)

@@ -23,7 +23,7 @@ from lobelab_dashboard import limits
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.uploads import PatternUpload
 from lobelab_dashboard.controls.widgets import FILL, button, progress_bar, toolbar
-from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
+from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy, pause
 from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.optimizer.rates_view import RatesView
 from lobelab_dashboard.pages.optimizer.regular_view import RegularView
@@ -176,7 +176,7 @@ class OptimizerPage:
         shown, going = 0.0, True
         with heavy() as executor:
             while going and not self._search.outdated:
-                going = run.advance(executor)
+                going = run.advance(executor, pause)
                 if not going or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
                     yield partial(self._stepped, going)
                     shown = time.monotonic()

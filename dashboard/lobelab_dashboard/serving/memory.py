@@ -1,0 +1,28 @@
+"""Giving closed tabs' memory back to the system."""
+
+import ctypes
+import gc
+import sys
+import time
+
+_MOST_CLOSED, _QUIET_SECONDS = 5, 4.0
+
+
+class Sweeper:
+    """A tab's objects refer to each other, and Panel collects them only once no tab closes."""
+
+    def __init__(self) -> None:
+        self._open: set[str] = set()
+        self._closed, self._due = 0, 0.0
+
+    def follow(self, session_ids: set[str]) -> None:
+        if closed := len(self._open - session_ids):
+            self._closed, self._due = self._closed + closed, time.monotonic() + _QUIET_SECONDS
+        self._open = session_ids
+        is_quiet = time.monotonic() > self._due
+        if self._closed >= _MOST_CLOSED or (self._due and is_quiet):
+            self._closed, self._due = 0, 0.0 if is_quiet else self._due
+            gc.collect()
+            # glibc keeps what is freed, in a heap for each thread.
+            if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+                libc.malloc_trim(0)
