@@ -101,8 +101,7 @@ class LightTab:
     def click(self, label):
         data = next(id for id, m in reversed(self.models.items()) if m.get("label") == label)
         owner = next(id for id, m in self.models.items() if _id_of(m.get("data")) == data)
-        click = {"type": "map", "entries": [["type", "click"]]}
-        self._event("dom_event", model={"id": owner}, node="click", data=click)
+        self._event("data_event", model={"id": owner}, data="click")
 
     def _event(self, name, **values):
         values = {"type": "map", "entries": list(values.items())}

@@ -107,6 +107,7 @@ async def _serve(
     _set_up_logs(options.log_level)
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.set_threshold(20_000)  # A new tab's objects all stay, so searching them is in vain.
+    sweeper = Sweeper()
     stop, loop, app = asyncio.Event(), asyncio.get_running_loop(), make()
     for number in STOP_SIGNALS:
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
@@ -118,7 +119,7 @@ async def _serve(
     server.start()
     threading.Thread(target=_compile_kernels, daemon=True).start()
     on_start()
-    supervisor, sweeper = multiprocessing.parent_process(), Sweeper()
+    supervisor = multiprocessing.parent_process()
     while not stop.is_set() and (supervisor is None or supervisor.pid == os.getppid()):
         sweeper.follow({session.id for session in server.get_sessions()})
         with suppress(TimeoutError):

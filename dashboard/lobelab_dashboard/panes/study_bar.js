@@ -83,7 +83,7 @@ export function render({model, el}) {
     notice.togglePopover(parts.length > 0)
   }
   model.on("place", () => {
-    const waiting = `The server is busy. Your job is number ${model.place} in the queue.`
+    const waiting = `Your job is number ${model.place} in the queue.`
     notify("status", ...(model.place ? [waiting] : []))
   })
   model.document?.on_event("connection_lost", () => {

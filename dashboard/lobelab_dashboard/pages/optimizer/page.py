@@ -204,7 +204,7 @@ class OptimizerPage:
                 self._describe, run, words.readouts(last), further, last.missed, last.share
             )
         else:
-            self._bar.dim()
+            yield partial(self._bar.dim, is_computing=False)
             yield partial(self._describe, None, [], [], (), None)
         yield from view.draw(scene, settings, self._pictures)
 
@@ -235,10 +235,7 @@ class OptimizerPage:
             )
             if run.design.method == "gradient":
                 status = f"{status} {cluster_note('Restarts')}".rstrip()
-        self._progress.variant = (
-            "indeterminate" if share is None and self._running else "determinate"
-        )
-        self._progress.value = round(100 * (share or 0))
+        self._progress.value = -1 if share is None and self._running else round(100 * (share or 0))
         self._open.disabled = self._download.disabled = run is None
         warnings = [self._trouble] * bool(self._trouble) + [
             f"A limit is not met. {text}" for text in missed
