@@ -22,8 +22,9 @@ _STARTS, _STEPS = 3, 8
 # From the key press until a frame that holds both changes has been composed.
 _WATCH = """([plot, bar]) => { window.lag = new Promise((resolve, reject) => {
   setTimeout(reject, 15_000, "The plot or the readout did not change.")
+  const middle = () => plot._fullData[0].z.map((row) => row[row.length >> 1]).join()
   const shown = () => [bar.querySelector(".value") ?? bar.shadowRoot.querySelector(".value")]
-    .map((value) => value.textContent).concat(plot._fullData[0].z.map((row) => row[row.length >> 1]).join())
+    .map((value) => value.textContent).concat(middle())
   const before = shown()
   addEventListener("keydown", ({timeStamp}) => {
     const look = () => requestAnimationFrame(

@@ -36,7 +36,17 @@ class Workbench:
 
     def choose(self, **titles):
         for name, title in titles.items():
-            self.control(name).get_by_role("combobox").select_option(label=title)
+            self.chosen(name).select_option(label=title)
+
+    def chosen(self, name):
+        return self.control(name).get_by_role("combobox")
+
+    def handle(self, name):
+        """Where on the page a slider's handle is."""
+        slider = self.control(name).get_by_role("slider")
+        box = slider.bounding_box()
+        share = slider.evaluate("s => (s.value - s.min) / (s.max - s.min)")
+        return box["x"] + 7 + share * (box["width"] - 14), box["y"] + box["height"] / 2
 
     def toggle(self, name):
         self.control(name).locator("input").click()

@@ -44,15 +44,14 @@ _FRAME = {
     "& .title": {"fontSize": "20px", "fontWeight": 500},
     NARROW: {"& .title": {"display": "none"}},
 }
-_ON_THE_HEADER = """
-.MuiTab-root { color: #fff !important; opacity: .7; font-size: 15px !important; }
-.Mui-selected { opacity: 1; }
-.MuiTabs-indicator { background: #fff !important; }
-"""
-_ON_A_NARROW_HEADER = f"""{NARROW} {{
+_ON_THE_HEADER = f"""
+div [role=tab] {{ color: #fff; opacity: .7; font-size: 15px; outline-color: #fff !important; }}
+div [aria-selected=true] {{ opacity: 1; }}
+{NARROW} {{
   :host {{ margin: 0 4px 0 0 !important; }}
-  .MuiTab-root {{ padding: 0 7px !important; font-size: 14px !important; }}
-}}"""
+  div [role=tab] {{ padding: 0 7px; font-size: 14px; }}
+}}
+"""
 
 
 def _scheduler(document: Any) -> Schedule:
@@ -102,8 +101,8 @@ class Workbench:
         keys = {titles[key]: key for key in self._makers}
         self._tabs = tabs(
             keys,
-            lambda title: None if keys[title] == self._showing else self._open(keys[title]),
-            stylesheets=[_ON_THE_HEADER, _ON_A_NARROW_HEADER],
+            lambda title: self._open(keys[title]),
+            stylesheets=[_ON_THE_HEADER],
             margin=(0, 24),
             align="center",
         )
@@ -162,7 +161,7 @@ class Workbench:
 
     def _open(self, key: str, place: Sequence[str] = ()) -> None:
         self._current, self._showing = key if key in PAGES else self._current, key
-        self._tabs.active = list(self._makers).index(key)
+        self._tabs.chosen = [list(self._makers).index(key)]
         if key in PAGES:
             self._wake("array")
             self._wake(key)

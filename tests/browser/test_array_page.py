@@ -41,8 +41,7 @@ def test_it_fits_a_small_screen_and_controls_change_the_numbers(bench, address):
 def test_results_follow_a_drag_and_end_on_its_last_value(bench):
     bench.follow("array.element=isotropic&array.steer_phi=0")
     mouse, where = bench.page.mouse, bench.readout("Directivity", "detail")
-    handle = bench.control("steer_theta").locator(".MuiSlider-thumb").bounding_box()
-    x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
+    x, y = bench.handle("steer_theta")
     mouse.move(x, y)
     mouse.down()
     mouse.move(x + 12, y, steps=4)
@@ -105,7 +104,7 @@ def test_a_bad_value_shows_its_cause_and_keeps_the_last_result(bench):
     bench.type(spacing="wide")
     expect(bench.control("spacing").get_by_role("alert")).to_contain_text("must be a number")
     bench.type(count_x=900_000)
-    expect(bench.control("count_x").get_by_role("alert")).to_contain_text("limit of 1,000,000")
+    expect(bench.control("count_x").get_by_role("alert")).to_contain_text("limit of 20,000 elements")
     bench.shows(23.218115486)
     bench.type(spacing=0.5, count_x=8)
     expect(bench.page.get_by_role("alert")).to_have_count(0)

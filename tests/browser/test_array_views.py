@@ -31,7 +31,7 @@ def test_van_lils_curves_by_pinning_and_sweeping(bench):
     bench.tab("Sweep")
     run = bench.page.get_by_role("button", name="Run")
     expect(bench.page.locator(".sweep").get_by_role("progressbar")).to_have_attribute(
-        "aria-valuenow", "100"
+        "value", "100"
     )
     bench.type(sweep_points=2000)
     run.click()
@@ -40,7 +40,7 @@ def test_van_lils_curves_by_pinning_and_sweeping(bench):
     bench.type(sweep_from=0.5, sweep_to=0.9, sweep_points=3)
     run.click()
     expect(bench.page.locator(".sweep").get_by_role("progressbar")).to_have_attribute(
-        "aria-valuenow", "100"
+        "value", "100"
     )
 
     def is_new(lines):
@@ -134,6 +134,6 @@ def test_editing_by_paste_cell_and_pointer_with_undo(bench):
     bench.press("Undo")
     bench.press("Undo")
     bench.shows(19.736800)
-    expect(bench.control("layout")).to_contain_text("Rectangle")
+    expect(bench.chosen("layout")).to_have_value("Rectangle")
     bench.press("Redo")
     bench.shows(dbi(positions, [1, 1, 1]))

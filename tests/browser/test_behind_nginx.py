@@ -79,7 +79,6 @@ def test_login_a_link_a_limit_and_a_restart_behind_nginx(browser, tmp_path):
         expect(page.locator(".upload:visible").get_by_role("alert")).to_contain_text(
             "limit of 1 MB"
         )
-        assert "Upload error" in bench.faults.pop()  # The button's own word on the console.
 
         server.process.terminate()
         expect(page.get_by_role("alert").filter(has_text="connection")).to_contain_text("is lost")
@@ -91,4 +90,6 @@ def test_login_a_link_a_limit_and_a_restart_behind_nginx(browser, tmp_path):
         bench.shows(20)
         bench.press("Log out")
         expect(page.get_by_role("heading")).to_have_text("You have logged out")
-        assert bench.faults == [] and not context.cookies()
+        assert not context.cookies()
+        # The upload button reports its refusal, and Bokeh any message that met the lost server.
+        assert [f for f in bench.faults if not re.search("Upload error|not connected", f)] == []

@@ -15,16 +15,23 @@ def test_a_lesson_plays_presents_and_opens_in_full_by_keyboard_on_a_tablet(bench
     expect(page.get_by_text("The distance between neighbors.")).to_be_visible()
     assert bench.plot("lesson-sweep").bounding_box()["width"] > 400
 
+    page.get_by_text("Answer").click()
+    expect(page.get_by_text("At every multiple of half a wavelength")).to_be_visible()
+
     page.get_by_role("button", name="Play").press("Enter")
     expect(bench.box("spacing")).not_to_have_value("0.5")
     page.get_by_role("button", name="Pause").press("Enter")
     page.get_by_role("button", name="Present").press("Enter")
     expect(page.get_by_role("button", name="Leave")).to_be_visible()
+    for key, title in (("PageDown", "Superdirectivity"), ("PageUp", "Directivity against")):
+        page.keyboard.press(key)
+        expect(page.get_by_role("heading", name=title)).to_be_visible()
+    expect(bench.box("spacing")).to_have_value("0.7")
     assert page.get_by_role("button", name="Play").bounding_box()["width"] > 100
     bench.type(spacing=1, count=10)
     expect(level).to_have_text("10.000 dBi")
     expect(page).to_have_url(re.compile("show=lessons/06-spacing/1/10/0$"))
-    page.get_by_role("link", name="Open this on the Array page").press("Enter")
+    page.get_by_role("link", name="Open this on the Array page").click()
     bench.shows(10)
 
     bench.tab("Papers")

@@ -38,5 +38,5 @@ def test_racing_stopping_downloading_and_opening_a_result(bench):
     bench.tab("Regular layouts")
     expect(bench.plot("regular")).to_contain_text(re.compile(r"4 × 40\.80\d\d17\.162"))
     bench.press("Open on the Array page")
-    expect(bench.control("layout")).to_contain_text("Sent from another page")
+    expect(bench.chosen("layout")).to_have_value("Sent from another page")
     expect(bench.readout("Directivity")).to_contain_text(re.compile(r"17\.77\d{4} dBi"))

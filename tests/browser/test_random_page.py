@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 def finished(bench):
     progress = bench.page.locator(".random").get_by_role("progressbar")
-    expect(progress).to_have_attribute("aria-valuenow", "100")
+    expect(progress).to_have_attribute("value", "100")
     expect(bench.readout("Monte Carlo")).to_contain_text("±")
 
 
@@ -35,7 +35,7 @@ def test_theory_and_monte_carlo_agree_and_the_best_draw_opens_on_the_array_page(
     expect(status).to_contain_text("the best of 1,000")
     dbi = float(re.search(r"([\d.]+) dBi", status.inner_text())[1])
     bench.press("Open on the Array page")
-    expect(bench.control("layout")).to_contain_text("Sent from another page")
+    expect(bench.chosen("layout")).to_have_value("Sent from another page")
     expect(bench.readout("Directivity", "detail")).to_have_text("at θ 80°, φ 10°")
     assert float(bench.readout("Directivity").inner_text().split()[0]) == pytest.approx(
         dbi, abs=5e-4
@@ -48,10 +48,10 @@ def test_dragging_comparing_stopping_and_finding_n(bench):
     bench.press("Pin this design")
     mouse, widths = bench.page.mouse, bench.readout("Beamwidths")
     before = widths.inner_text()
-    handle = bench.control("size").locator(".MuiSlider-thumb").bounding_box()
-    mouse.move(handle["x"] + 6, handle["y"] + 6)
+    x, y = bench.handle("size")
+    mouse.move(x, y)
     mouse.down()
-    mouse.move(handle["x"] + 40, handle["y"] + 6, steps=4)
+    mouse.move(x + 34, y, steps=4)
     expect(widths).not_to_have_text(before)
     expect(bench.plot("mean-cut")).to_contain_text("A: Size A 4 λ")
     mouse.up()

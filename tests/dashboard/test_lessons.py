@@ -66,6 +66,11 @@ def test_the_answers_are_true():
     )
     wide = [metrics(7, layout__spacing=0.3, errors__phase_deg=e).directivity_dbi for e in (0, 1)]
     assert wide[1] == pytest.approx(wide[0], abs=0.1)
+    rooms = [
+        state(11, walls=walls).readouts(["Above the threshold"]) for walls in ("concrete", "metal")
+    ]
+    covered = [float(readout.value.removesuffix("%")) for [readout] in rooms]
+    assert covered[1] > 1.5 * covered[0]
     found = state(10, count=16).run.history[-1]
     assert found.best_dbi - 17.162 > 0.5  # OUPA's.
     assert (cdist(found.positions, found.positions) < 1.1).sum(axis=1).max() == 1 + 6

@@ -49,7 +49,7 @@ class Theory:
 
     def span_deg(self, settings: EnsembleLook) -> float:
         width = self.cuts[settings.plane].beamwidth_deg
-        return min(180, 8 * width) if settings.span == "beam" and width else 180
+        return min(180, 8 * width) if width and settings.zooms_to(width) else 180
 
     def cut_db(self, array: Array, plane: str) -> tuple[Floats, Floats]:
         """Angles and levels of an actual array, relative to a perfectly phased beam."""

@@ -78,7 +78,7 @@ def further_readouts(metrics: Metrics, wavelength_m: float | None) -> list[Reado
     if m.scan_loss_db is not None:
         found.append(Readout("Scan loss", f"{fixed(m.scan_loss_db, 2)} dB"))
     if m.sensitivity is not None:
-        found.append(Readout("Sensitivity", f"{m.sensitivity:.3g}"))
+        found.append(Readout("Sensitivity", _short(m.sensitivity)))
     if m.far_field_wl:
         size, unit = (wavelength_m, "m") if wavelength_m else (1, "λ")
         found.append(Readout("Far field from", f"{_short(m.far_field_wl * size)} {unit}"))

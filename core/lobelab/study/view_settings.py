@@ -3,6 +3,7 @@
 from lobelab.ensembles.cuts import PLANES
 from lobelab.study.settings import Choice, Count, Quantity, Settings, Switch
 
+_NARROW_DEG = 2
 QUANTITIES = {
     "total": "Total",
     "theta": "θ component",
@@ -33,8 +34,15 @@ class Look(Settings):
 
 class PatternLook(Look):
     range_db = _range(40)
-    span = Choice({"all": "Full", "beam": "Beam"}, "Span", "Of the Cartesian cuts.")
-    projection = Choice({"angles": "θ–φ", "uv": "u–v"}, "Projection", "Of the map.")
+    span = Choice(
+        {"auto": "Auto", "all": "Full", "beam": "Beam"},
+        "Span",
+        f"Beam zooms the plots to it. Auto does so if it is under {_NARROW_DEG}° wide.",
+    )
+    projection = Choice({"angles": "θ–φ", "uv": "u–v"}, "Projection", "The axes of the map.")
+
+    def zooms_to(self, beamwidth_deg: float) -> bool:
+        return self.span == "beam" or (self.span == "auto" and beamwidth_deg < _NARROW_DEG)
 
 
 class ArrayLook(PatternLook):
@@ -42,7 +50,11 @@ class ArrayLook(PatternLook):
         pattern="Pattern", sweep="Sweep", compare="Compare", grating="Grating lobes", edit="Edit"
     )
     quantity = Choice(QUANTITIES, "Plot", "Co- and cross-polar are by Ludwig's third definition.")
-    color_by = Choice({"phase": "Phase", "amplitude": "Amplitude"}, "Color", "Of the elements.")
+    color_by = Choice(
+        {"phase": "Phase", "amplitude": "Amplitude"},
+        "Color",
+        "What the color of each element shows.",
+    )
 
 
 class EnsembleLook(PatternLook):
@@ -54,7 +66,11 @@ class EnsembleLook(PatternLook):
         needed="Nodes needed",
     )
     range_db = _range(30)
-    plane = Choice({plane: plane.capitalize() for plane in PLANES}, "Cut", "Through the beam.")
+    plane = Choice(
+        {plane: plane.capitalize() for plane in PLANES},
+        "Cut",
+        "The plane of the cut through the beam.",
+    )
     draw = Count(0, "Draw", "The one that is shown.", bounds=(0, 1e9), slider=(0, 100, 1))
     show_trials = Switch(True, "Monte Carlo", "Its mean and its spread.")
     show_draw = Switch(True, "One draw", "The pattern of the nodes shown.")
@@ -63,7 +79,9 @@ class EnsembleLook(PatternLook):
 
 class OptimizerLook(Look):
     tab = _tabs(search="Search", regular="Regular layouts", rates="GA rates")
-    against = Choice({"evaluations": "Evaluations", "seconds": "Seconds"}, "Against", "The x axis.")
+    against = Choice(
+        {"evaluations": "Evaluations", "seconds": "Seconds"}, "Against", "What the x axis counts."
+    )
 
 
 class RoomLook(Look):

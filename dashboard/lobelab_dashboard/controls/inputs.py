@@ -18,7 +18,7 @@ from lobelab.study.settings import (
     Quantity,
     Settings,
 )
-from lobelab_dashboard.controls.widgets import WIDE, segments, toggles
+from lobelab_dashboard.controls.widgets import WIDE, segments
 from lobelab_dashboard.panes.field import Field
 
 
@@ -186,24 +186,32 @@ def _control(group: Settings, name: str, root: Settings) -> Control:
 
 def segments_for(group: Settings, name: str) -> Any:
     """A `Choice` as small buttons, for the corner of a plot."""
-    buttons = segments(
-        dict(group.declared()[name].names), lambda value: setattr(group, name, value)
-    )
-    buttons.value = getattr(group, name)
-    group.param.watch(lambda event: setattr(buttons, "value", event.new), name)
+    setting = group.declared()[name]
+    options, helps = dict(setting.names), [setting.doc] * len(setting.names)
+    buttons = segments(options, lambda value: setattr(group, name, value), helps)
+
+    def follow(*_: Any) -> None:
+        buttons.chosen = [list(options.values()).index(getattr(group, name))]
+
+    group.param.watch(follow, name)
+    follow()
     return buttons
 
 
 def toggles_for(group: Settings, names: Sequence[str]) -> Any:
     """Switches as small buttons, for the corner of a plot."""
-    options = {group.declared()[name].label: name for name in names}
+    buttons = segments(
+        {group.declared()[name].label: name for name in names},
+        lambda name: setattr(group, name, not getattr(group, name)),
+        [group.declared()[name].doc for name in names],
+        kind="toggles",
+    )
 
-    def chosen() -> list[str]:
-        return [name for name in names if getattr(group, name)]
+    def follow(*_: Any) -> None:
+        buttons.chosen = [index for index, name in enumerate(names) if getattr(group, name)]
 
-    buttons = toggles(options, chosen())
-    buttons.param.watch(lambda e: group.param.update({n: n in e.new for n in names}), "value")
-    group.param.watch(lambda *_: setattr(buttons, "value", chosen()), list(names))
+    group.param.watch(follow, list(names))
+    follow()
     return buttons
 
 

@@ -7,12 +7,12 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from lobelab_dashboard.panes.buttons import Button, Choices, ProgressBar
 from lobelab_dashboard.panes.plot_heading import PlotHeading
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 FILL: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
 DIVIDER = "1px solid var(--mui-palette-divider)"
-_SEGMENT = {"textTransform": "none", "whiteSpace": "nowrap", "py": 0, "px": 1, "fontSize": 12}
 _MENU_STYLE = (
     ".MuiPaper-root { background: #16294a !important; } li { font-size: 14px !important; }"
 )
@@ -21,11 +21,10 @@ _NARROW_BAND = f"""{NARROW} {{
   :host {{ flex: none !important; flex-direction: column !important; height: auto !important; }}
   :host > div {{ flex: none !important; height: calc(var(--cards, 1) * 340px) !important; }}
 }}"""
-_NARROW_BAR = f"""{NARROW} {{
-  :host {{ flex-wrap: wrap; row-gap: 8px; }}
-  :host > .wide {{ flex: 1 0 100% !important; }}
+_NARROW_HEAD = f"""{NARROW} {{
+  :host {{ flex: none !important; flex-wrap: wrap; height: auto !important; row-gap: 4px; }}
+  :host > div:first-of-type {{ min-width: 190px !important; }}
 }}"""
-_SMALL = {"size": "small", "margin": (0, 0, 0, 10), "sx": {"& button": _SEGMENT}}
 
 
 class Message(pn.pane.HTML):
@@ -44,38 +43,23 @@ class Message(pn.pane.HTML):
 
 def button(
     label: str, on_click: Callable[[], None], variant: str = "outlined", **params: Any
-) -> Any:
-    style = {"textTransform": "none", "whiteSpace": "nowrap"}
+) -> Button:
     params = {"margin": (0, 4), "align": "center"} | params
-    return pmui.Button(
-        label=label,
-        on_click=lambda _: on_click(),
-        variant=variant,
-        size="small",
-        sx=style,
-        **params,
-    )
+    return Button(on_click, label=label, variant=variant, **params)
 
 
-def tabs(names: Iterable[str], on_change: Callable[[str], None], **params: Any) -> Any:
+def tabs(names: Iterable[str], on_change: Callable[[str], None], **params: Any) -> Choices:
     titles = list(names)
-    tab = {"textTransform": "none", "minHeight": 36, "minWidth": 0, "py": 0, "px": 1.7}
-    menu = pmui.TabMenu(
-        items=titles, active=0, sx={"minHeight": 36, "& .MuiTab-root": tab}, **params
-    )
-    menu.param.watch(lambda event: on_change(titles[event.new]), "active")
-    return menu
+    return Choices(lambda index: on_change(titles[index]), kind="tabs", titles=titles, **params)
 
 
-def segments(options: dict[str, Any], on_change: Callable[[Any], None]) -> Any:
-    """A row of small buttons, of which one is chosen; at first, the first."""
-    group = pmui.RadioButtonGroup(options=options, value=next(iter(options.values())), **_SMALL)
-    group.param.watch(lambda event: on_change(event.new), "value")
-    return group
-
-
-def toggles(options: dict[str, Any], chosen: list[Any]) -> Any:
-    return pmui.CheckButtonGroup(options=options, value=chosen, **_SMALL)
+def segments(
+    options: dict[str, Any], on_press: Callable[[Any], None], helps: list[str], **params: Any
+) -> Choices:
+    """A row of small buttons, for the corner of a plot."""
+    values = list(options.values())
+    params = {"titles": list(options), "helps": helps, "margin": (0, 0, 0, 10)} | params
+    return Choices(lambda index: on_press(values[index]), **params)
 
 
 def examples_menu(titles: Iterable[str], on_choice: Callable[[str], None]) -> Any:
@@ -94,14 +78,8 @@ def examples_menu(titles: Iterable[str], on_choice: Callable[[str], None]) -> An
     return menu
 
 
-def progress_bar() -> Any:
-    return pmui.LinearProgress(
-        styles={"min-width": "80px"},
-        value=0,
-        variant="determinate",
-        align="center",
-        **WIDE | {"margin": (0, 10)},
-    )
+def progress_bar() -> ProgressBar:
+    return ProgressBar(align="center", **WIDE | {"margin": (0, 10)})
 
 
 def card(name: str, title: str, body: Any, *tools: Any, grow: float = 1, zoom: float = 1) -> Any:
@@ -113,6 +91,7 @@ def card(name: str, title: str, body: Any, *tools: Any, grow: float = 1, zoom: f
     heading = PlotHeading(name, still, title=title, height=26, **WIDE)
     heading.styles = {"--type": f"{13 * zoom:.0f}px"}
     head = pn.Row(heading, *tools, height=26, sizing_mode="stretch_width", margin=(4, 6, 0, 10))
+    head.stylesheets = [_NARROW_HEAD]
     styles = {"flex": f"{grow} 1 0", "min-width": "0", "min-height": "0", "overflow": "hidden"}
     styles |= {"border": DIVIDER, "border-radius": "8px"}
     return pn.Column(
@@ -134,4 +113,5 @@ def stack(*cards: Any, grow: float = 1) -> Any:
 
 def toolbar(*tools: Any, above: int = 4, below: int = 0) -> Any:
     """A row that wraps on a narrow screen."""
-    return pn.Row(*tools, stylesheets=[_NARROW_BAR], **WIDE | {"margin": (above, 0, below, 0)})
+    wraps = {"flex-wrap": "wrap", "row-gap": "8px"}
+    return pn.Row(*tools, styles=wraps, **WIDE | {"margin": (above, 0, below, 0)})

@@ -36,7 +36,7 @@ class Stage:
         self.tabs = tabs(
             keys, lambda title: setattr(settings, "tab", keys[title]), **WIDE | {"align": "center"}
         )
-        self.tabs.css_classes = ["wide"]
+        self.tabs.stylesheets = [":host { min-width: max-content !important; }"]
         settings.param.watch(self._show, "tab")
         self._show()
 
@@ -58,7 +58,7 @@ class Stage:
 
     def _show(self, *_: Any) -> None:
         current = self.current
-        self.tabs.active = self._keys.index(self._settings.tab)
+        self.tabs.chosen = [self._keys.index(self._settings.tab)]
         for view in self.views.values():
             view.view.visible = view is current
 

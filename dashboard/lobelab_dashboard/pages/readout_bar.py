@@ -7,9 +7,13 @@ from lobelab_dashboard.panes.live_html import LiveHTML
 
 _STYLE = """
 .bar { display: flex; flex-wrap: wrap; gap: 4px 26px; align-items: flex-start; }
-.tile { flex: 1 1 auto; white-space: nowrap; transition: opacity .15s .25s; }
+.tile { flex: 1 1 auto; white-space: nowrap; }
 .tile:first-child { min-width: 232px; }
-.tile.stale { opacity: .5; }
+.stale { animation: dim .15s .4s forwards; }
+.busy { position: absolute; animation: hide .15s .4s reverse forwards; }
+.busy ~ * { animation: hide .15s .4s forwards; }
+@keyframes dim { from { opacity: 1; } to { opacity: .4; } }
+@keyframes hide { from { opacity: 1; } to { opacity: 0; } }
 .label, .detail { font-size: 12px; opacity: .75; line-height: 16px; }
 .value { font-size: 22px; line-height: 36px; font-variant-numeric: tabular-nums; }
 .tile:first-child .value {
@@ -21,6 +25,14 @@ _STYLE = """
 .further .value { font-size: inherit; line-height: inherit; font-weight: 500; }
 .status { font-size: 12.5px; line-height: 17px; min-height: 17px; margin-top: 1px; }
 .status span { opacity: .75; }
+@media (max-width: 1300px) {
+  .bar { column-gap: 14px; }
+  .value { font-size: 18px; line-height: 28px; }
+  .detail { font-size: 11px; }
+  .tile:first-child { min-width: 170px; }
+  .tile:first-child .value { font-size: 24px; }
+}
+.status .busy { opacity: 0; color: var(--mui-palette-primary-main); }
 .status b { font-weight: 500; color: var(--mui-palette-warning-main); }
 """
 
@@ -32,6 +44,7 @@ class ReadoutBar:
         self._readouts = {label: Readout(label, "…") for label in labels}
         self._stale = set(labels)
         self._further: list[Readout] = []
+        self._is_computing = False
         self._status, self._warnings = "Starting the engine…", ""
         self.view = LiveHTML(
             stylesheets=[f"{_STYLE} .further {{ min-height: {18 * further_lines}px; }}"],
@@ -47,8 +60,11 @@ class ReadoutBar:
             (self._stale.add if stale else self._stale.discard)(readout.label)
         self._render()
 
-    def dim(self) -> None:
+    def dim(self, is_computing: bool = True) -> None:
+        """They fade only if nothing replaces them soon, so a drag does not flicker."""
         self._stale = set(self._readouts)
+        self._is_computing = is_computing and bool(self._further)
+        self._render()
 
     def describe(self, further: list[Readout], status: str, warnings: list[str]) -> None:
         self._further = further
@@ -71,7 +87,10 @@ class ReadoutBar:
             for r in self._further
         )
         status = f"<span>{escape(self._status)}</span> <b>{escape(self._warnings)}</b>"
+        is_busy = self._is_computing and bool(self._stale)
+        status = '<b class="busy">Computing…</b>' * is_busy + status
         self.view.html = (
-            f'<div class="bar">{tiles}</div><div class="further">{further}</div>'
+            f'<div class="bar">{tiles}</div>'
+            f'<div class="further{" stale" * is_busy}">{further}</div>'
             f'<div class="status">{status}</div>'
         )

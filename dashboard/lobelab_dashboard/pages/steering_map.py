@@ -1,7 +1,11 @@
 """The map of the sphere, where a click steers the beam."""
 
 from collections.abc import Callable
+from functools import partial
 
+import numpy as np
+
+from lobelab.geometry import angles_deg
 from lobelab.study.view_settings import PatternLook
 from lobelab_dashboard.controls.inputs import segments_for
 from lobelab_dashboard.controls.widgets import card
@@ -10,15 +14,19 @@ from lobelab_dashboard.panes.plot import Plot
 from lobelab_dashboard.plots import drawings, samples
 from lobelab_dashboard.plots.style import Scale
 
+_Locate = Callable[[float, float], tuple[float, float] | None]
+_WIDEST_ZOOM_DEG = 15
+
 
 class SteeringMap:
     def __init__(
         self, name: str, settings: PatternLook, steer: Callable[[float, float], None]
     ) -> None:
-        self._steer, self._shown = steer, ("angles", True)
+        self._steer, self._digits = steer, 1
+        self._locate: _Locate = lambda x, y: None
         self._plot = Plot(self._clicked)
-        chooser = segments_for(settings, "projection")
-        self.view = card(name, "Map: click to steer", self._plot.view, chooser)
+        self._chooser = segments_for(settings, "projection")
+        self.view = card(name, "Map: click to steer", self._plot.view, self._chooser)
 
     def update(
         self,
@@ -27,15 +35,31 @@ class SteeringMap:
         scale: Scale,
         observed: tuple[float, float],
         fine: bool,
+        span_deg: float = 180,
     ) -> Update:
-        image = samples.sphere_map(probe, fine, projection)
+        """Within a small `span_deg`, only the surroundings of the beam are shown."""
+        beam = probe.beam
+        locate: _Locate
+        if span_deg < _WIDEST_ZOOM_DEG:
+            drawing = drawings.beam_map(samples.beam_map(probe, fine, span_deg), scale, span_deg)
+            locate = partial(_near, beam)
+        else:
+            image = samples.sphere_map(probe, fine, projection)
+            drawing = drawings.pattern_map(image, projection, scale, observed)
+            locate = partial(drawings.direction_on_map, projection=projection, upper=beam[0] <= 90)
 
         def show() -> None:
-            self._shown = projection, probe.beam[0] <= 90
-            self._plot.show(drawings.pattern_map(image, projection, scale, observed))
+            self._locate, self._digits = locate, 3 if span_deg < _WIDEST_ZOOM_DEG else 1
+            self._chooser.visible = span_deg >= _WIDEST_ZOOM_DEG
+            self._plot.show(drawing)
 
         return show
 
     def _clicked(self, x: float, y: float) -> None:
-        if direction := drawings.direction_on_map(x, y, *self._shown):
-            self._steer(round(direction[0], 1), round(direction[1], 1))
+        if direction := self._locate(x, y):
+            self._steer(round(direction[0], self._digits), round(direction[1], self._digits))
+
+
+def _near(beam: tuple[float, float], x: float, y: float) -> tuple[float, float]:
+    theta, phi = angles_deg(samples.around(beam, np.array(x), np.array(y)))
+    return float(theta), float(phi)

@@ -15,3 +15,8 @@ function download(name, content) {
   make("a", {href, download: name}).click()
   setTimeout(() => URL.revokeObjectURL(href), 60_000)
 }
+
+// For the line of help under the settings.
+function explain(label, help) {
+  document.dispatchEvent(new CustomEvent("lobelab-help", {detail: {label, help}}))
+}

@@ -69,9 +69,7 @@ export function render({model, el}) {
   const row = make("div", {className: kind}, make("label", {}, caption, input))
   if (kind === "number") row.append(slider)
   for (const name of ["pointerenter", "focusin"]) {
-    row.addEventListener(name, () => {
-      document.dispatchEvent(new CustomEvent("lobelab-help", {detail: plain(model.shown)}))
-    })
+    row.addEventListener(name, () => explain(caption.textContent, plain(model.shown).help))
   }
   el.append(row, problem)
   model.on("shown", show)

@@ -25,6 +25,9 @@ export function render({model, el}) {
       // The wheel and touch move the camera without telling the layout, so ask the scene.
       const camera = plot._fullLayout?.scene?._scene?.getCamera()
       if (camera && layout.scene) layout.scene.camera = camera
+      // A scene fits its height, and would be cut off at the sides of a tall card.
+      const spare = Math.max(1 - 1.15 * (width - 60) / height, 0) / 2
+      if (layout.scene) layout.scene.domain = {y: [spare, 1 - spare]}
       layout.font.size *= model.zoom
       for (const side in layout.margin) layout.margin[side] *= model.zoom
       size = `${width} ${height}`

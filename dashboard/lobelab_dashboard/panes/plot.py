@@ -39,7 +39,7 @@ spread(plot.x_range, height * aspect)
 def plain_figure(**options: Any) -> Any:
     clear = dict.fromkeys(("background_fill_alpha", "border_fill_alpha", "outline_line_alpha"), 0)
     plot = figure(sizing_mode="stretch_both", **clear, **options)
-    plot.toolbar.logo = None
+    plot.toolbar.logo, plot.xaxis.major_label_policy = None, models.NoOverlap(min_distance=4)
     return plot
 
 
@@ -65,7 +65,7 @@ def add_image(plot: Any, palette: Any = Viridis256) -> tuple[Any, Any]:
     source = models.ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")})
     colors = models.LinearColorMapper(palette, nan_color=CLEAR)
     image = plot.image("image", "x", "y", "dw", "dh", source=source, color_mapper=colors)
-    tips = [("at", "$x{%.4g}, $y{%.4g}"), ("level", "@image{%.4g}")]
+    tips = [("at", "$x{%.4g}, $y{%.4g}"), ("level", "@image{%.4g} $name")]
     formats = dict.fromkeys(("$x", "$y", "@image"), "printf")
     plot.add_tools(
         models.HoverTool(renderers=[image], tooltips=tips, formatters=formats, visible=False)
@@ -84,7 +84,7 @@ def show_image(image: Any, bar: Any, drawing: Drawing) -> None:
         **{"x": [min(xs)], "y": [min(ys)], "dw": [np.ptp(xs)], "dh": [np.ptp(ys)]},
     }
     bar.color_mapper.update(low=scale.floor, high=scale.top)
-    bar.title = scale.unit
+    bar.title = image.name = scale.unit
 
 
 def add_lines(plot: Any) -> Any:

@@ -38,6 +38,11 @@ def pattern_map(
     return Drawing(("φ (°)", 0, 360), ("θ (°)", 180, 0), cross, image=(image, scale), step=45)
 
 
+def beam_map(image: Floats, scale: Scale, span_deg: float) -> Drawing:
+    across = "From the beam, along φ (°)", -2 * span_deg, 2 * span_deg
+    return Drawing(across, ("Along θ (°)", span_deg, -span_deg), image=(image, scale))
+
+
 def direction_on_map(
     x: float, y: float, projection: str, upper: bool
 ) -> tuple[float, float] | None:

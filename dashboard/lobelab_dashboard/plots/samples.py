@@ -193,6 +193,21 @@ def sphere_map(probe: Source, fine: bool, projection: str) -> Floats:
     return image
 
 
+def around(beam: tuple[float, float], across_deg: Floats, down_deg: Floats) -> Floats:
+    """The directions that far from the beam along φ̂ and θ̂, on a plane that touches it."""
+    along_theta, along_phi, toward = local_frame(*beam)
+    across, down = (np.radians(angles)[..., None] for angles in (across_deg, down_deg))
+    points = toward + across * along_phi + down * along_theta
+    return points / np.linalg.norm(points, axis=-1, keepdims=True)
+
+
+def beam_map(probe: Source, fine: bool, span_deg: float) -> Floats:
+    """Twice as wide as it is high, since its card is. The first row is at the lowest θ."""
+    rows = max(24, int((120 if fine else 60) * math.sqrt(_affordable(probe, 30_000, 1.0))))
+    down, across = ((np.arange(n) + 0.5 - n / 2) * 2 * span_deg / rows for n in (rows, 2 * rows))
+    return _dbi(probe(around(probe.beam, across, down[:, None])))
+
+
 def cuts(probe: Probe) -> tuple[Cut, Cut]:
     """The great circles through the beam along θ̂ and φ̂."""
     along_theta, along_phi, beam = local_frame(*probe.beam)

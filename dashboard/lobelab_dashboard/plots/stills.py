@@ -40,7 +40,12 @@ class Still:
         layout = self.figure["layout"]
         paper = "#121212" if layout["font"]["color"] == ink(True) else "#ffffff"
         layout = layout | {
-            "title": {"text": escape(title, False), "font": {"size": 16}, "x": 0.02, "y": 0.975},
+            "title": {
+                "text": escape(title.removesuffix(": click to steer"), False),
+                "font": {"size": 16},
+                "x": 0.02,
+                "y": 0.975,
+            },
             "paper_bgcolor": paper,
             "font": layout["font"] | {"size": 13},
             "margin": layout["margin"] | {"t": layout["margin"]["t"] + 40},

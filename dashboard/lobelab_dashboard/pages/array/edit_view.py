@@ -55,7 +55,7 @@ class EditView:
         self._undo = button("Undo", partial(self._step, self._done, self._undone), disabled=True)
         self._redo = button("Redo", partial(self._step, self._undone, self._done), disabled=True)
         self._pages = [
-            button(label, partial(self._turn, step), "text", height=24)
+            button(label, partial(self._turn, step), "text")
             for label, step in (("Previous", -_PAGE), ("Next", _PAGE))
         ]
         paste = PasteBox(
@@ -79,7 +79,14 @@ class EditView:
             toolbar(self._undo, self._redo, add, paste, self._note, above=6, below=2),
             self._error,
             band(
-                card("editor", "Positions", plane, segments(_PLANES, self._look)), beside, least=440
+                card(
+                    "editor",
+                    "Positions",
+                    plane,
+                    segments(_PLANES, self._look, ["The plane to edit in."] * 3),
+                ),
+                beside,
+                least=440,
             ),
             css_classes=["edit"],
             **FILL,

@@ -60,6 +60,7 @@ class ArrayPage:
         self.design.keep_consistent()
         self._numbers, self._pictures = Lane(schedule, self._fail), Lane(schedule, self._fail)
         self._built: _Built | None = None
+        self._asked: ArrayDesign | None = None
         self._failure = ""
         self._pins = Pins(
             lambda: self._built and self._built.design,
@@ -126,7 +127,9 @@ class ArrayPage:
             control.visible = event.new != "sweep"
 
     def compute(self, *_: Any) -> None:
-        self._numbers.submit(partial(self._directivity_job, self.design.snapshot()))
+        self._bar.dim()
+        self._asked = self.design.snapshot()
+        self._numbers.submit(partial(self._directivity_job, self._asked))
 
     def _directivity_job(self, design: ArrayDesign) -> Iterator[Update]:
         limits.check(design)
@@ -169,9 +172,11 @@ class ArrayPage:
         # During a drag the directivity on show is newer than these.
         is_newest = built is self._built or built.design.observed is None
         found = words.readouts(scene.metrics, words.good_digits(scene.array._error_db))
-        self._bar.show(found[0 if is_newest else 1 :], stale=built is not self._built)
+        is_old = built is not self._built or self._asked not in (None, built.design)
+        self._bar.show(found[0 if is_newest else 1 :], stale=is_old)
 
     def _fail(self, message: str) -> None:
+        self._asked = None
         self._form.blame(message)
         self._failure = f"This is the last good result. {message}"
         self._bar.warn(self._failure)

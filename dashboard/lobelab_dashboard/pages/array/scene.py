@@ -55,11 +55,13 @@ class Scene:
 
     def span_deg(self, settings: ArrayLook) -> float:
         widest = max((width for width in self.metrics.beamwidths_deg if width), default=180)
-        return min(180, 5 * widest) if settings.span == "beam" else 180
+        return min(180, 5 * widest) if settings.zooms_to(widest) else 180
 
     def map_update(self, plot: SteeringMap, settings: ArrayLook, fine: bool) -> Update:
         probe, scale = self.probe(settings.quantity), self.scale(settings)
-        return plot.update(probe, settings.projection, scale, self.observed, fine)
+        return plot.update(
+            probe, settings.projection, scale, self.observed, fine, self.span_deg(settings)
+        )
 
     def pattern_3d(self, settings: ArrayLook, fine: bool) -> plotly_figures.Figure:
         """The axial ratio is painted on the total pattern."""

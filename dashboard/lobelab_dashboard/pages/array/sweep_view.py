@@ -123,6 +123,8 @@ class SweepView:
             self._suggest_range()
 
     def _chosen(self, label: str) -> None:
+        if self._running:
+            self._run_or_stop()
         self._path = self._paths.get(label, self._path)
         self._offer()
         self._suggest_range()

@@ -20,6 +20,7 @@ from lobelab_dashboard.pages.lessons.lesson_file import Lesson
 from lobelab_dashboard.pages.lessons.plots import PLOTS
 from lobelab_dashboard.pages.lessons.state import State
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
+from lobelab_dashboard.panes.buttons import Keys
 from lobelab_dashboard.panes.chart import Chart
 from lobelab_dashboard.panes.live_html import LiveHTML
 from lobelab_dashboard.panes.live_plotly import LivePlotly
@@ -30,6 +31,7 @@ _PLAY_SECONDS = 10
 """From one end of a slider to the other."""
 _LONGEST_PLAY_SECONDS = 600
 _FRAME_SECONDS = 0.04
+_KEYS = {"PageUp": -1, "PageDown": 1, "Escape": 0}
 _TEXT_STYLE = """
 h1 { font-size: 22px; font-weight: 500; line-height: 1.25; margin: 0 0 8px; }
 p, details { font-size: 14.5px; line-height: 1.45; margin: 0 0 9px; overflow-wrap: anywhere; }
@@ -63,6 +65,7 @@ class LessonsPage:
         self.header = None
         self._text, self._link = (LiveHTML(stylesheets=[_TEXT_STYLE], **WIDE) for _ in range(2))
         self._knobs, self._pacer = pn.Column(**WIDE), Paced(margin=0)
+        self._keys = Keys(self._pressed, margin=0)
         self._play = button("Play", self._play_or_pause, "contained", width=74)
         self._present = button("Present", self._present_or_not, width=84)
         self._steps = [
@@ -71,7 +74,7 @@ class LessonsPage:
         ]
         buttons = pn.Row(self._play, self._present, *self._steps, margin=(4, 0, 8, -4))
         self._words = pn.Column(
-            self._text, self._knobs, buttons, self._link, self._pacer, margin=(4, 8)
+            self._text, self._knobs, buttons, self._link, self._pacer, self._keys, margin=(4, 8)
         )
         self._stage = pn.Column(styles={"flex": "1 1 430px", "min-width": "0"}, **FILL)
         self.main = pn.Row(
@@ -103,7 +106,7 @@ class LessonsPage:
         self._name = name if name in self._lessons else next(iter(self._lessons))
         lesson = self._lesson = self._lessons[self._name]
         self._state, self._controls = lesson.start.snapshot(), dict[tuple[int, str], Control]()
-        self._played = None
+        self._played, self._link.html = None, ""
         self._pause()
         self.sidebar.html = "".join(
             f'<button data-action="{escape(key)}"{" aria-current=page" * (each is lesson)}>'
@@ -171,6 +174,7 @@ class LessonsPage:
         self._compute()
 
     def _compute(self, *_: Any) -> None:
+        self._keys.keys = list(_KEYS) * (self.is_presenting and self.main.visible)
         if self._name and self.main.visible:
             state = self._state.snapshot()
             state.look.dark = self.plot_settings.dark
@@ -222,6 +226,12 @@ class LessonsPage:
         if seconds > _LONGEST_PLAY_SECONDS:  # A forgotten tab should not load the server.
             self._pause()
         self._compute()
+
+    def _pressed(self, key: str) -> None:
+        if _KEYS[key]:
+            self._step(_KEYS[key])
+        else:
+            self._present_or_not()
 
     def _present_or_not(self) -> None:
         self.is_presenting = not self.is_presenting

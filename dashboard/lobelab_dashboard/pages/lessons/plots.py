@@ -176,7 +176,9 @@ def _face_on(array: Array) -> Drawing:
 def _room(state: State) -> Drawing:
     picture = pictures(state.room, state.look)[state.room.coverage.best_model]
     lines = [
-        line for line in picture.drawn_handles + picture.lines if line.name not in _OF_THE_LINE
+        replace(line, name="") if line.name == "Threshold" else line  # White needs no key.
+        for line in picture.drawn_handles + picture.lines
+        if line.name not in _OF_THE_LINE
     ]
     return replace(picture, lines=lines).drawing
 

@@ -20,7 +20,7 @@ from lobelab_dashboard import limits
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import PatternUpload
-from lobelab_dashboard.controls.widgets import FILL, WIDE, button, progress_bar, toolbar
+from lobelab_dashboard.controls.widgets import FILL, button, progress_bar, toolbar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
 from lobelab_dashboard.pages.pins import Pins
@@ -75,23 +75,15 @@ class RandomPage:
         self.plot_settings.on_change(self._redraw)
 
     def _main(self) -> Any:
-        self._button = button("Run", self._run_or_stop, "contained", width=64, height=28)
+        self._button = button("Run", self._run_or_stop, "contained", width=64)
         self._progress = progress_bar()
-        self._best = button("Best draw", self._show_best, disabled=True, height=28)
-        self._open = button("Open on the Array page", self._open_draw, height=28)
-        again = button("Draw again", lambda: self._choose(self.plot_settings.draw + 1), height=28)
+        self._best = button("Best draw", self._show_best, disabled=True)
+        self._open = button("Open on the Array page", self._open_draw)
+        again = button("Draw again", lambda: self._choose(self.plot_settings.draw + 1))
         title = pn.pane.HTML(
             "Monte Carlo", styles={"font-size": "13px"}, align="center", margin=(0, 6)
         )
-        actions = pn.Row(
-            title,
-            self._button,
-            self._progress,
-            again,
-            self._best,
-            self._open,
-            **WIDE | {"margin": (4, 0, 0, 0)},
-        )
+        actions = toolbar(title, self._button, self._progress, again, self._best, self._open)
         tools = inline_control(self.plot_settings, "range_db", 235), self._pins.button
         parts = (
             self._bar.view,

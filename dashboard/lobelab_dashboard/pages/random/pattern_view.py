@@ -108,7 +108,7 @@ class PatternView:
             edges = np.array([-start, -start, np.nan, start, start])
             heights = np.array([scale.floor, top, np.nan, scale.floor, top])
             lines.append(
-                Curve("3 dB region", DESIGN_COLORS[0], edges, heights, dashed=True, width=1)
+                Curve("3 dB region", DESIGN_COLORS[-1], edges, heights, dashed=True, width=1)
             )
         across = f"Angle from the beam, in {plane} (°)", -span, span
         return self._cut.update(lines, across, ("Level (dB)", scale.floor, top), bands)

@@ -20,7 +20,7 @@ from lobelab_dashboard.plots.room_map import Handle, Picture, RoomMap
 from lobelab_dashboard.plots.style import CUT_COLORS, DESIGN_COLORS, MARK, Scale
 
 KEY = (
-    "Drag ▲ the array, ■ the line's ends or ◆ the focus; click for ● the point. White is the "
+    "Drag ▲ the array, ■ the line's ends or ◆ any focus; click for ● the point. White is the "
     "threshold, and dashes mark the far-field distance."
 )
 _DRAWN_RAYS = 4

@@ -55,7 +55,7 @@ class RoomPage:
         self.plot_settings.param.watch(lambda e: key.say(KEY if e.new == "maps" else " "), "tab")
         toggles = toggles_for(self.plot_settings, ("show_contour", "show_rays"))
         toggles.align = "center"
-        self._stage.tabs.param.update(sizing_mode=None, width=140, css_classes=[])
+        self._stage.tabs.param.update(sizing_mode=None, width=140)
         tools = self._stage.tabs, key, toggles, inline_control(self.plot_settings, "range_db", 235)
         parts = self._bar.view, toolbar(*tools), self._stage.view
         self.main = pn.Column(*parts, css_classes=["room"], **FILL | {"margin": 8})
@@ -77,6 +77,7 @@ class RoomPage:
         if not self.main.visible:
             self._lane.cancel()
             return
+        self._bar.dim()
         designs = self.design.snapshot(), self._array_design.snapshot()
         self._lane.submit(
             partial(self._job, *designs, self._stage.current, self.plot_settings.snapshot())
