@@ -104,7 +104,9 @@ def test_a_bad_value_shows_its_cause_and_keeps_the_last_result(bench):
     bench.type(spacing="wide")
     expect(bench.control("spacing").get_by_role("alert")).to_contain_text("must be a number")
     bench.type(count_x=900_000)
-    expect(bench.control("count_x").get_by_role("alert")).to_contain_text("limit of 20,000 elements")
+    expect(bench.control("count_x").get_by_role("alert")).to_contain_text(
+        "limit of 20,000 elements"
+    )
     bench.shows(23.218115486)
     bench.type(spacing=0.5, count_x=8)
     expect(bench.page.get_by_role("alert")).to_have_count(0)
