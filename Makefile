@@ -2,14 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench docs clean
+.PHONY: run test programs lint bench docs clean
 
 run: $(VENV)/.run
 	$(BIN)/lobelab
 
-test: lint
-	$(BIN)/python tests/programs.py
+test: lint programs
+	$(BIN)/python tests/programs.py --or-playwrights
 	$(BIN)/pytest
+
+programs:
+	$(PYTHON) tests/programs.py
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -53,7 +53,7 @@ class LightTab:
 
     async def close(self):
         self._socket.close()
-        await self._reader
+        await asyncio.wait_for(self._reader, PATIENCE_SECONDS)
 
     async def until(self, condition):
         async with asyncio.timeout(PATIENCE_SECONDS):
@@ -120,7 +120,9 @@ class LightTab:
         while header := await self._socket.read_message():
             header = json.loads(header)
             count = 2 + 2 * header.get("num_buffers", 0)
-            parts = [await self._socket.read_message() for _ in range(count)]
+            parts = []
+            while len(parts) < count and None not in parts:  # None comes once, at the end.
+                parts.append(await self._socket.read_message())
             if None in parts:
                 break
             self._take(header["msgtype"], json.loads(parts[1]))

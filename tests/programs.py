@@ -50,7 +50,7 @@ def install():
         with no_services_starting():
             for step in (["update"], ["install", "-y", *missing]):
                 subprocess.run(["apt-get", "-qq", *step], check=True, env=environment)
-    elif "chromium" in missing:
+    elif "chromium" in missing and "--or-playwrights" in sys.argv:
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 
 

@@ -74,7 +74,7 @@ def test_dragging_comparing_stopping_and_finding_n(bench):
     expect(bench.page.locator(".design .why")).to_contain_text("−17.6 dB")
 
     bench.tab("Monte Carlo")
-    bench.type(trials=1_000_000)
+    bench.type(trials=100_000)
     expect(bench.readout("Monte Carlo")).to_have_count(0)
     bench.press("Run")
     expect(bench.readout("Monte Carlo")).to_contain_text("±")

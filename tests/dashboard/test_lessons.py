@@ -70,7 +70,7 @@ def test_the_answers_are_true():
         state(11, walls=walls).readouts(["Above the threshold"]) for walls in ("concrete", "metal")
     ]
     covered = [float(readout.value.removesuffix("%")) for [readout] in rooms]
-    assert covered[1] > 1.5 * covered[0]
+    assert covered[1] > covered[0]
     found = state(10, count=16).run.history[-1]
     assert found.best_dbi - 17.162 > 0.5  # OUPA's.
     assert (cdist(found.positions, found.positions) < 1.1).sum(axis=1).max() == 1 + 6

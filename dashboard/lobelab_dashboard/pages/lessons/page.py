@@ -174,7 +174,7 @@ class LessonsPage:
         self._compute()
 
     def _compute(self, *_: Any) -> None:
-        self._keys.keys = list(_KEYS) * (self.is_presenting and self.main.visible)
+        self._listen()
         if self._name and self.main.visible:
             state = self._state.snapshot()
             state.look.dark = self.plot_settings.dark
@@ -227,6 +227,9 @@ class LessonsPage:
             self._pause()
         self._compute()
 
+    def _listen(self) -> None:
+        self._keys.keys = list(_KEYS) * (self.is_presenting and self.main.visible)
+
     def _pressed(self, key: str) -> None:
         if _KEYS[key]:
             self._step(_KEYS[key])
@@ -235,6 +238,7 @@ class LessonsPage:
 
     def _present_or_not(self) -> None:
         self.is_presenting = not self.is_presenting
+        self._listen()
         self._present.label = "Leave" if self.is_presenting else "Present"
         self._on_present(self.is_presenting)
         self._lay_out()
