@@ -38,7 +38,11 @@ def kernel(function: _Function) -> _Function:
 
 
 def inline(function: _Function) -> _Function:
-    """A function that LLVM folds into the kernels that call it."""
+    """A function that LLVM folds into the kernels that call it.
+
+    A call to another kernel would not do where bits must repeat: it reaches one copy of that kernel
+    when freshly compiled, and another, with its sums in another order, when loaded from the cache.
+    """
     return cast(_Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 

@@ -136,7 +136,7 @@ def _bessels(turns: float, last: int, j: Floats) -> None:
     j[: last + 1] *= (j0 * here + j1 * above) / (here * here + above * above)
 
 
-@kernel
+@inline
 def _mean_powers(r: Floats, model: Model, scale: float, means: Floats, slopes: Floats) -> None:
     """M for each aim, and its (aims, N, 3) gradient."""
     signed, axis, aims = model.signed, model.element_axis, model.aims
@@ -184,7 +184,7 @@ def _mean_powers(r: Floats, model: Model, scale: float, means: Floats, slopes: F
                 slopes[s, n, 2] -= gz
 
 
-@kernel
+@inline
 def _tabled_mean_powers(
     r: Floats, model: Model, scale: float, means: Floats, slopes: Floats
 ) -> bool:
@@ -220,7 +220,7 @@ def _tabled_mean_powers(
     return True
 
 
-@kernel
+@inline
 def _distance_penalty(r: Floats, model: Model, weight: float, slope: Floats) -> float:
     total = 0.0
     for m in range(len(r)):
@@ -238,7 +238,7 @@ def _distance_penalty(r: Floats, model: Model, weight: float, slope: Floats) -> 
     return total
 
 
-@kernel
+@inline
 def _sidelobe_penalty(r: Floats, model: Model, weight: float, slope: Floats) -> float:
     """The squared excess over the ceiling, in nepers, outside an ellipse about the beam."""
     count = len(r)
