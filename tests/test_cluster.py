@@ -127,6 +127,15 @@ def test_restarts_take_the_same_steps(cluster, element):
     assert history(search(executor=cluster)) == history(search())
 
 
+def test_canceling_some_tasks_as_they_finish_spares_the_others(cluster):
+    for _ in range(12):
+        futures = [cluster.submit(abs, -number) for number in range(24)]
+        futures[0].result()
+        for future in futures[1::2]:
+            future.cancel()
+        assert [future.result() for future in futures[::2]] == list(range(0, 24, 2))
+
+
 def test_the_trial_of_rates_is_the_same(cluster):
     trial = partial(optimize.rate_sweep, COSTA, (0.2, 0.8), generations=3, population=20)
     assert list(trial(executor=cluster)) == list(trial())

@@ -244,20 +244,31 @@ class _Session:
                 key=f"lobelab-{uuid.uuid4().hex}",
                 priority=-number,
             )
+            fetch = asyncio.create_task(self._fetched(task))
+            fetch.add_done_callback(lambda done: done.cancelled() or done.exception())  # No log.
             try:
-                answer = await task
-            except self._cluster._dask.KilledWorker:
-                raise ClusterError(
-                    "Several workers died on the same task. They may have too little memory."
-                ) from None
-            except (CancelledError, OSError):
-                if task.status == "error":  # The task's own.
-                    raise
-                await self.end(self._lost)
+                # Dask fetches finished tasks together, and canceling one would cancel them all.
+                answer = await asyncio.shield(fetch)
             finally:
-                task.release()
+                if task.status == "pending":
+                    fetch.cancel()
+                    task.release()
         _check_fit(answer)
         return answer
+
+    async def _fetched(self, task: Any) -> Any:
+        try:
+            return await task
+        except self._cluster._dask.KilledWorker:
+            raise ClusterError(
+                "Several workers died on the same task. They may have too little memory."
+            ) from None
+        except (CancelledError, OSError):
+            if task.status == "error":  # The task's own.
+                raise
+            await self.end(self._lost)
+        finally:
+            task.release()
 
     def _shared(self, work: bytes, key: str) -> Any:
         """As a task's result, which workers pass around and which outlives the death of any."""
