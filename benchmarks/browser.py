@@ -18,7 +18,7 @@ from lobelab.study.view_settings import ArrayLook
 from lobelab_dashboard.pages.array.scene import Scene
 
 _SETTINGS = {"layout.count_x": 32, "layout.count_y": 32}
-_STARTS, _STEPS = 3, 8
+_STARTS, _STEPS = 2, 4
 # From the key press until a frame that holds both changes has been composed.
 _WATCH = """([plot, bar]) => { window.lag = new Promise((resolve, reject) => {
   setTimeout(reject, 15_000, "The plot or the readout did not change.")
