@@ -82,6 +82,7 @@ def test_login_a_link_a_limit_and_a_restart_behind_nginx(browser, tmp_path):
 
         server.process.terminate()
         expect(page.get_by_role("alert").filter(has_text="connection")).to_contain_text("is lost")
+        bench.type(count=1000)  # It reaches nobody, and must not fill the console with errors.
         server.process.wait(60)
         (tmp_path / "again").mkdir()
         stack.enter_context(served(tmp_path / "again", *options, "--port", port, **secrets))
@@ -91,5 +92,5 @@ def test_login_a_link_a_limit_and_a_restart_behind_nginx(browser, tmp_path):
         bench.press("Log out")
         expect(page.get_by_role("heading")).to_have_text("You have logged out")
         assert not context.cookies()
-        # The upload button reports its refusal, and Bokeh any message that met the lost server.
-        assert [f for f in bench.faults if not re.search("Upload error|not connected", f)] == []
+        # The upload button reports its refusal to the console too.
+        assert [fault for fault in bench.faults if "Upload error" not in fault] == []

@@ -45,7 +45,7 @@ class StudyBar(JSComponent):
     place = param.Integer(default=0, doc="The tab's place in the queue, or 0.")
     logout = param.String(default=None, allow_None=True, doc="The path that ends the login.")
 
-    _esm = script("late_children", "dom", "kept_data", "study_bar")
+    _esm = script("late_children", "closed_socket", "dom", "kept_data", "study_bar")
     _stylesheets = [DIALOG_STYLE, _STYLE]  # noqa: RUF012
 
     def __init__(self, on_request: Callable[..., None], **params: Any) -> None:
