@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import ssl
+import sys
 import threading
 import time
 from contextlib import contextmanager
@@ -25,8 +26,9 @@ from served import certificate, served
 class Visitor:
     """Keeps cookies, and follows no redirect."""
 
-    def __init__(self, address, trust=None):
+    def __init__(self, address, trust=None, source=None):
         self.address, self.cookies, self._trust = address, SimpleCookie(), trust
+        self._source = source and (source, 0)
 
     @property
     def cookie(self):
@@ -37,7 +39,7 @@ class Visitor:
         connection = (
             HTTPSConnection(url.netloc, context=self._trust)
             if url.scheme == "https"
-            else HTTPConnection(url.netloc)
+            else HTTPConnection(url.netloc, source_address=self._source)
         )
         headers = {
             "Cookie": self.cookie,
@@ -99,6 +101,15 @@ def test_without_a_login_only_the_health_check_answers(school):
         assert visitor.ask("login", {"username": name, "password": password}).status == 401
     assert not visitor.cookie and visitor.ask(Cookie="user=ada").status == 302
     assert "//" not in visitor.ask("login").text + visitor.ask("logout").text
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It needs a second loopback address.")
+def test_guessing_passwords_locks_out_the_guesser_alone(school):
+    guesser = Visitor(school.address, source="127.0.0.2")
+    guesses = [*map(str, range(30)), "b"]
+    answers = [guesser.ask("login", {"username": "bob", "password": each}) for each in guesses]
+    assert [answer.status for answer in answers] == [401] * 30 + [429]
+    assert not guesser.cookie and logged_in(school).cookie
 
 
 def test_a_session_is_only_for_its_user_from_its_own_page(school):

@@ -17,6 +17,7 @@ from panel import auth
 from tornado.web import HTTPError
 
 from lobelab.errors import InputError
+from lobelab_dashboard.serving.guesses import Guesses
 from lobelab_dashboard.serving.notice import show_notice
 from lobelab_dashboard.serving.options import LoginOptions
 
@@ -92,6 +93,7 @@ class Login:
         """None is for the desktop, which has no login whatever the environment says."""
         self._password = secret("LOBELAB_PASSWORD") if options else None
         self._options = options = options or LoginOptions()
+        self.guesses = Guesses()
         ways = {
             "LOBELAB_PASSWORD": self._password,
             "--passwords": options.passwords,
@@ -191,9 +193,8 @@ def _discovered(issuer: str) -> dict[str, str]:
             found = json.load(response)
     except (OSError, ValueError, HTTPException) as error:
         raise InputError(f"Cannot read the provider's description at {url}: {error}") from None
-    if not isinstance(found, dict) or not {"authorization_endpoint", "token_endpoint"} <= set(
-        found
-    ):
+    needed = {"authorization_endpoint", "token_endpoint"}
+    if not isinstance(found, dict) or not needed <= found.keys():
         raise InputError(f"{url} does not describe an OpenID Connect provider.")
     return {key: found[name] for key, name in _ENDPOINTS.items() if name in found}
 
@@ -204,12 +205,18 @@ class _PasswordHandler(auth.BasicLoginHandler):
 
     def post(self) -> None:
         user = self.get_body_argument("username", "")[:200]
-        if self.settings["login"].accepts(user, self.get_body_argument("password", "", False)):
-            _log.info("%r logged in from %s", user, self.request.remote_ip)
+        login, address = self.settings["login"], self.request.remote_ip
+        if login.guesses.are_used_up(address):
+            self.set_header("Retry-After", "60")
+            text = "Too many wrong passwords came from your address. Try again in a minute."
+            show_notice(self, 429, "Log in", text, form=True)
+        elif login.accepts(user, self.get_body_argument("password", "", False)):
+            _log.info("%r logged in from %s", user, address)
             self.set_current_user(user)
             self.redirect(f"{self.application.prefix}/", status=303)
         else:
-            _log.warning("A login failed, from %s", self.request.remote_ip)
+            _log.warning("A login failed, from %s", address)
+            login.guesses.add(address)
             show_notice(self, 401, "Log in", "The name or the password is wrong.", form=True)
 
 
