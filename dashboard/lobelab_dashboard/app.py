@@ -22,6 +22,7 @@ from lobelab_dashboard.controls.widgets import FILL, NARROW, WIDE, tabs
 from lobelab_dashboard.exports import Shown
 from lobelab_dashboard.jobs import Schedule, Update
 from lobelab_dashboard.pages.array.page import ArrayPage
+from lobelab_dashboard.pages.frame import Page
 from lobelab_dashboard.pages.lessons.lesson_file import load_lessons
 from lobelab_dashboard.pages.lessons.page import LessonsPage
 from lobelab_dashboard.pages.optimizer.page import OptimizerPage
@@ -79,7 +80,7 @@ class Workbench:
 
     def __init__(self, lessons: Path | None = None) -> None:
         self._hand_over = _scheduler(pn.state.curdoc)
-        self._makers: dict[str, Callable[[], Any]] = {
+        self._makers: dict[str, Callable[[], Page]] = {
             "array": lambda: ArrayPage(self._schedule),
             "random": lambda: RandomPage(self._schedule, self._open_array),
             "optimizer": lambda: OptimizerPage(
@@ -96,7 +97,6 @@ class Workbench:
         """For each page that has not been shown since a study was opened, its section if any."""
         self._current = self._showing = "array"
         """The study's page that was open last, and the page that is open."""
-        self._is_presenting = False
         titles = {key: page.title for key, page in PAGES.items()} | OTHER_PAGES
         keys = {titles[key]: key for key in self._makers}
         self._tabs = tabs(
@@ -147,9 +147,9 @@ class Workbench:
 
     def _page(self, key: str) -> Any:
         if key not in self._pages:
-            page = self._pages[key] = self._makers[key]()
+            self._pages[key] = self._makers[key]()
             if key in PAGES:
-                page.design.on_change(self._sharing.changed)
+                self._pages[key].design.on_change(self._sharing.changed)
             self._follow_theme()
         return self._pages[key]
 
@@ -165,14 +165,13 @@ class Workbench:
         if key in PAGES:
             self._wake("array")
             self._wake(key)
-        elif hasattr(page := self._page(key), "go_to"):
-            page.go_to(place)
-        self._present(key == "lessons" and self._pages[key].is_presenting)
+        else:
+            self._page(key).go_to(place)
         self._show(key)
         self._sharing.changed()
 
     def _show(self, key: str) -> None:
-        """A page goes in once it is filled: the browser misses changes while it builds one."""
+        """A page goes in once it is filled, so that the browser builds it only once."""
         for other, page in self._pages.items():
             for part, slot in self._slots.items():
                 if (view := getattr(page, part)) is not None:
@@ -196,11 +195,10 @@ class Workbench:
     def _place(self) -> list[str]:
         if self._showing in PAGES:
             return []
-        return [self._showing, *getattr(self._pages[self._showing], "place", ())]
+        return [self._showing, *self._pages[self._showing].place]
 
     def _present(self, is_presenting: bool) -> None:
-        if is_presenting != self._is_presenting:
-            self._is_presenting, self.shell.sidebar_open = is_presenting, not is_presenting
+        self.shell.sidebar_open = not is_presenting
 
     def _shown(self) -> Shown:
         if self._showing not in PAGES:
@@ -212,7 +210,7 @@ class Workbench:
 
     def _follow_theme(self, *_: Any) -> None:
         for page in self._pages.values():
-            if hasattr(page, "plot_settings"):
+            if page.plot_settings:
                 page.plot_settings.dark = self.shell.dark_theme
 
     def _open_array(self, array: Array, source: Settings) -> None:

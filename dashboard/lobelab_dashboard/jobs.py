@@ -3,12 +3,12 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import panel as pn
@@ -24,6 +24,7 @@ Job = Callable[[], Iterator[Update]]
 """Runs on a worker thread. Each update that it yields is applied on the event loop."""
 
 Schedule = Callable[[Update], Any]
+_Step = TypeVar("_Step")
 
 REST_SECONDS = 0.35
 """How long settings must hold still before the fine plots are made."""
@@ -162,10 +163,15 @@ class _Refused(Exception):
 
 
 class Lane:
-    """Runs one job at a time. Of those submitted meanwhile, only the newest is kept."""
+    """Runs one job at a time. Of those submitted meanwhile, only the newest is kept.
 
-    def __init__(self, schedule: Schedule, on_error: Callable[[str], None]) -> None:
-        self._schedule, self._on_error = schedule, on_error
+    Heavy jobs pause for a job that the user waits for, which is any but those `in_background`.
+    """
+
+    def __init__(
+        self, schedule: Schedule, on_error: Callable[[str], None], *, in_background: bool = False
+    ) -> None:
+        self._schedule, self._on_error, self._in_background = schedule, on_error, in_background
         self._tab, self._changed = _Tab.current(), threading.Condition()
         self._waiting: Job | None = None
         self._running = self._closed = self._superseded = False
@@ -181,7 +187,7 @@ class Lane:
 
     def submit(self, job: Job, *, patient: bool = False) -> None:
         """A `patient` job lets the running one finish, so progress cannot starve slow plots."""
-        if _turns and not _in_update.get():
+        if _turns and not (self._in_background or _in_update.get()):
             _turns.make_room()
         with self._changed:
             self._waiting = job
@@ -203,6 +209,18 @@ class Lane:
                 if not (seconds and _single_file.is_crowded and time.monotonic() < latest):
                     return True
         return False
+
+    def now_and_then(self, steps: Iterable[_Step], seconds: float) -> Iterator[_Step]:
+        """For a job: its first step, its last, and one every so often, until it is outdated."""
+        due, unshown = 0.0, list[_Step]()
+        for step in steps:
+            if self.outdated:
+                return
+            unshown = [step]
+            if time.monotonic() >= due:
+                yield unshown.pop()
+                due = time.monotonic() + seconds
+        yield from unshown
 
     def close(self) -> None:
         with self._changed:

@@ -56,7 +56,8 @@ class Sharing:
             align="center",
             css_classes=["study"],
         )
-        self._reading, self._writing, self._linking = (Lane(schedule, self._fail) for _ in range(3))
+        self._reading, self._writing = Lane(schedule, self._fail), Lane(schedule, self._fail)
+        self._linking = Lane(schedule, self._fail, in_background=True)
         self._writing.on_place(partial(setattr, self.view, "place"))
         self._link, self._lacks, self._kept = "", "", set[str]()
         self._is_open = self._is_new = False

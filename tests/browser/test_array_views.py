@@ -114,7 +114,8 @@ def test_editing_by_paste_cell_and_pointer_with_undo(bench):
     expect(bench.page.locator(".edit").get_by_role("alert")).to_contain_text('"lots"')
     expect(cell("Amplitude", 1)).to_have_value("1")
 
-    mouse = bench.page.mouse
+    mouse, dots = bench.page.mouse, "view.model.renderers[0].data_source"
+    bench.wait_for_bokeh("editor", f"{dots}.data.a.length === 3")
     mouse.move(*bench.pixel("editor", (-1, 0)))
     mouse.down()
     mouse.move(*bench.pixel("editor", (-0.6, -0.8)), steps=5)
@@ -123,8 +124,9 @@ def test_editing_by_paste_cell_and_pointer_with_undo(bench):
     assert table(3)[0] == pytest.approx([-0.6, -0.8, 0], abs=0.1)
     mouse.click(*bench.pixel("editor", (0.5, 1)))
     assert table(4)[3] == pytest.approx([0.5, 1, 0], abs=0.05)
+    bench.wait_for_bokeh("editor", f"{dots}.data.number[3] === 4")
     mouse.click(*bench.pixel("editor", (0, 0.3)))
-    bench.page.wait_for_timeout(500)
+    bench.wait_for_bokeh("editor", f"{dots}.selected.indices[0] === 1")
     bench.page.keyboard.press("Backspace")
     assert table(3)[1] == [1.25, 0, 0]
 

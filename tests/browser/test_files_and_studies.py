@@ -32,9 +32,10 @@ def test_a_layout_and_a_pattern_come_in_survive_a_reload_and_go_out(bench):
     expect(notes.get_by_role("alert")).to_contain_text('broken.csv, line 3: "<i>oops"')
 
     bench.tab("Element")
-    bench.choose(element="From a pattern file")
+    expect(bench.control("element")).to_be_visible()
     bench.upload("dipole.ffd", write_pattern(elements.Hertzian((1e-5, 2e-5, 1)), "ffd", step_deg=2))
     expect(notes).to_contain_text("Directivity 1.76 dBi at θ 90°")
+    expect(bench.chosen("element")).to_have_value("From a pattern file")
     van_lil = re.compile(r"13\.1931\d\d dBi")  # Eight short dipoles, 0.7 λ apart.
     expect(bench.readout("Directivity")).to_have_text(van_lil)
     expect(page.get_by_role("button", name="Link lacks the data")).to_be_visible()

@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from workbench import Workbench
+
 
 def test_a_lesson_plays_presents_and_opens_in_full_by_keyboard_on_a_tablet(bench):
     page, level = bench.page, bench.readout("Directivity")
@@ -38,3 +40,17 @@ def test_a_lesson_plays_presents_and_opens_in_full_by_keyboard_on_a_tablet(bench
     row = page.get_by_role("row").filter(has_text="u = 1, v = 0").first
     expect(row).to_contain_text("9.18 dBi")
     expect(row).to_contain_text("9.177 dBi")
+
+
+def test_a_dark_tablet_starts_dark_and_takes_taps(browser, address):
+    tablet = {"viewport": {"width": 820, "height": 1180}, "has_touch": True}
+    with browser.new_context(color_scheme="dark", **tablet) as context:
+        bench = Workbench(page := context.new_page(), address)
+        bench.wait_for_plotly("polar", "plot.layout.font.color === '#dfe3e8'")
+        expect(bench.box("spacing")).to_have_css("color", "rgb(255, 255, 255)")
+        page.get_by_role("tab", name="Lessons").tap()
+        page.get_by_role("button", name="Tapers").tap()
+        expect(page.get_by_role("heading", name="Tapers")).to_be_visible()
+        page.get_by_label("Toggle theme").tap()
+        page.wait_for_function("localStorage['lobelab-theme'] === 'light'")
+    assert bench.faults == []

@@ -1,5 +1,6 @@
 import queue
 import threading
+from itertools import count, islice
 
 from lobelab import InputError
 from lobelab_dashboard.jobs import Lane
@@ -33,6 +34,16 @@ def test_a_lane_reports_an_error_and_goes_on():
     assert shown.get(timeout=10) == "the cause"
     lane.submit(lambda: iter([lambda: shown.put("next")]))
     assert shown.get(timeout=10) == "next"
+
+
+def test_progress_is_thinned_but_for_its_ends_and_stops_with_its_job():
+    lane = Lane(lambda update: update(), print)
+    assert list(lane.now_and_then(range(100), 1000)) == [0, 99]
+    assert list(lane.now_and_then([7], 1000)) == [7]
+    endless = lane.now_and_then(count(), 0)
+    assert list(islice(endless, 3)) == [0, 1, 2]
+    lane.close()
+    assert list(endless) == []
 
 
 def test_a_patient_job_does_not_outdate_the_running_one():

@@ -58,10 +58,13 @@ def test_the_button_runs_the_searches_as_a_heavy_job(page, monkeypatch):
 
     monkeypatch.setattr(jobs, "heavy", heavy)
     waiting = tables(page).count("on request")
-    page._button._handle_msg("click")
-    assert (page._button.label, tables(page).count("on request")) == ("Stop the searches", waiting)
+    page._button.view._handle_msg("click")
+    assert (page._button.view.label, tables(page).count("on request")) == (
+        "Stop the searches",
+        waiting,
+    )
     admitted.set()
-    wait_for(lambda: page._button.label.startswith("Run"))
+    wait_for(lambda: page._button.view.label.startswith("Run"))
     assert tables(page).count("on request") == waiting - len(SEARCHES)
 
 
@@ -71,6 +74,6 @@ def test_a_refusal_is_shown_and_the_tables_stay(page, monkeypatch):
 
     monkeypatch.setattr(jobs, "heavy", refuse)
     before = tables(page)
-    page._button._handle_msg("click")
+    page._button.view._handle_msg("click")
     wait_for(lambda: "Too many jobs." in (page._error.object or ""))
-    assert (page._button.label[:3], tables(page)) == ("Run", before)
+    assert (page._button.view.label[:3], tables(page)) == ("Run", before)

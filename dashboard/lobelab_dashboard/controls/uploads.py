@@ -181,7 +181,7 @@ class LayoutUpload(_Upload):
 
 
 class PatternUpload(_Upload):
-    """With a preview of the element alone."""
+    """A file becomes the design's element, and is previewed alone."""
 
     def __init__(self, design: Settings, look: Settings, schedule: Schedule) -> None:
         about = {"label": "Symmetry", "help": "Completes a file that holds part of the sphere."}
@@ -198,8 +198,7 @@ class PatternUpload(_Upload):
         self._settings = design.part("element", "sampled")
         self._read_pattern: PatternFile | None = None
         self._drawn: object = None
-        self.view.visible = self._symmetry.visible = self._plot.visible = False
-        self._notes.say(_PATTERN_FORMATS)
+        self._symmetry.visible = self._plot.visible = False
         design.on_change(self._follow)
         look.param.watch(self._follow, "dark")
 
@@ -223,25 +222,29 @@ class PatternUpload(_Upload):
 
     def _accept(self, pattern: PatternFile) -> None:
         self._error.say("")
-        self._settings.pattern = self._read_pattern = pattern
+        self._read_pattern = pattern
+        self._design.apply({"element": "sampled", "element.pattern": pattern})
 
     def _refuse(self, message: str) -> None:
         self._symmetry.visible |= "--symmetry" in message
         super()._refuse(message.partition(", as in --symmetry")[0].removesuffix(".") + ".")
 
     def _follow(self, *_: Any) -> None:
-        self.view.visible = self._design.element == "sampled"
-        pattern, frequency = self._settings.pattern, getattr(self._design, "frequency", None)
+        is_chosen = self._design.element == "sampled"
+        pattern = self._settings.pattern if is_chosen else None
+        frequency = getattr(self._design, "frequency", None)
         state = pattern and (pattern, self._settings.grid(frequency), self._look.dark)
-        if state == self._drawn or not self.view.visible:
+        if (is_chosen, state) == self._drawn:
             return
-        self._drawn, self._plot.visible = state, pattern is not None
-        if pattern is not self._read_pattern:
+        self._drawn, self._plot.visible = (is_chosen, state), pattern is not None
+        if pattern is None or pattern is not self._read_pattern:
             self._file, self._symmetry.visible = None, False
+            self._error.say("")
         if state:
             self._preview_lane.submit(partial(self._preview_job, *state))
         else:
-            self._notes.say(_PATTERN_FORMATS)
+            self._preview_lane.cancel()
+            self._notes.say(_PATTERN_FORMATS * is_chosen)
 
     def _preview_job(self, pattern: PatternFile, grid: Any, dark: bool) -> Iterator[Update]:
         peak, stated = grid.peak, grid.stated_gain_dbi
@@ -251,7 +254,8 @@ class PatternUpload(_Upload):
         level = "Estimated directivity" if pattern.is_estimate else "Directivity"
         level += f" {fixed(peak.dbi, 2)} dBi at {direction(peak.theta_deg, peak.phi_deg)}"
         level += "" if stated is None else f"; the file states {fixed(stated, 2)} dBi"
-        yield partial(self._notes.say, f"{about}.\n{level}.\n{' '.join(pattern.notes)}".strip())
+        notes = f"{about}.\n{level}.\n{' '.join(pattern.notes)}".strip()
+        yield lambda: None if self._preview_lane.outdated else self._notes.say(notes)
         probe = samples.Probe(Array([[0, 0, 0]], element=grid.element))
         cuts, scale = samples.cuts(probe), Scale(peak.dbi - 30, peak.dbi)
         yield partial(self._plot.show, plotly_figures.polar_cuts(cuts, probe.beam[0], scale, dark))

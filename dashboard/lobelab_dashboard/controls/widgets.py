@@ -1,4 +1,4 @@
-"""Material widgets in the workbench's compact style."""
+"""Buttons, messages, cards and rows in the workbench's compact style."""
 
 import html
 from collections.abc import Callable, Iterable
@@ -46,6 +46,31 @@ def button(
 ) -> Button:
     params = {"margin": (0, 4), "align": "center"} | params
     return Button(on_click, label=label, variant=variant, **params)
+
+
+class RunButton:
+    """Calls `start`, and while the job `is_running`, `stop`. Its owner says when that is."""
+
+    def __init__(
+        self,
+        start: Callable[[], None],
+        stop: Callable[[], None],
+        labels: tuple[str, str] = ("Run", "Stop"),
+        variant: str = "contained",
+        **params: Any,
+    ) -> None:
+        self._labels = labels
+        self.view = button(
+            labels[0], lambda: stop() if self.is_running else start(), variant, **params
+        )
+
+    @property
+    def is_running(self) -> bool:
+        return self.view.label == self._labels[1]
+
+    @is_running.setter
+    def is_running(self, is_running: bool) -> None:
+        self.view.label = self._labels[is_running]
 
 
 def tabs(names: Iterable[str], on_change: Callable[[str], None], **params: Any) -> Choices:

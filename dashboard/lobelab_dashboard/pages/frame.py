@@ -11,6 +11,30 @@ from lobelab_dashboard.controls.widgets import DIVIDER, FILL, NARROW, WIDE, tabs
 from lobelab_dashboard.jobs import Lane
 
 
+class Page:
+    """What the workbench asks of every page.
+
+    One that is part of a study also has a `design`, and `section`, `restore` and `shown`.
+    """
+
+    header: Any = None
+    sidebar: Any
+    main: Any
+    plot_settings: Any = None
+
+    @property
+    def place(self) -> list[str]:
+        """Where the page is, for a link, if it is no part of a study."""
+        return []
+
+    def go_to(self, place: Sequence[str]) -> None:
+        """Return to a `place`."""
+
+    def close(self) -> None:
+        """End its jobs."""
+        raise NotImplementedError
+
+
 def sidebar(form: Form, sections: Mapping[str, Sequence[str]], always: Sequence[str]) -> Any:
     """A tab for each section, over the settings that are `always` at hand."""
     section, below = form.column(next(iter(sections.values()))), form.column(always)

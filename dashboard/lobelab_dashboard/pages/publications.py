@@ -10,13 +10,14 @@ import panel as pn
 from lobelab.study.publications import PUBLICATIONS
 from lobelab.study.publications.rows import Part, Publication, Row, Values, tally
 from lobelab_dashboard import jobs
-from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, button
+from lobelab_dashboard.controls.widgets import FILL, WIDE, Message, RunButton
 from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.pages.frame import Page
 from lobelab_dashboard.panes.live_html import LiveHTML
 
 _ROWS = [row for each in PUBLICATIONS for row in each.rows]
 _SLOW = [row for row in _ROWS if row.slow]
-_RUN, _STOP = f"Run the {len(_SLOW)} genetic searches", "Stop the searches"
+_LABELS = f"Run the {len(_SLOW)} genetic searches", "Stop the searches"
 _INTRODUCTION = """
 <p>Each value in print stands beside the one that lobelab computes now. They <b>agree</b> if ours
 rounds to the printed digits, or bears out a claim.</p>
@@ -66,9 +67,7 @@ a { scroll-margin: 40px; }
 """
 
 
-class PublicationsPage:
-    header = None
-
+class PublicationsPage(Page):
     def __init__(self, schedule: Schedule) -> None:
         self._values: dict[Row, float] = {}
         self._quick, self._slow = Lane(schedule, self._fail), Lane(schedule, self._fail)
@@ -80,13 +79,15 @@ class PublicationsPage:
         )
         side = {"stylesheets": [_STYLE, _SIDEBAR_STYLE], **WIDE}
         self._tally = LiveHTML(**side)
-        self._button = button(_RUN, self._start_or_stop, margin=(10, 0, 4, 0), align="start")
+        self._button = RunButton(
+            self._start, self._stop, _LABELS, "outlined", margin=(10, 0, 4, 0), align="start"
+        )
         self._progress, self._error = Message("notes"), Message()
         self.sidebar: Any = pn.Column(
             LiveHTML(html=_INTRODUCTION, **side),
             self._tally,
             LiveHTML(lambda index: self.main.scroll_to(int(index)), html=_contents(), **side),
-            self._button,
+            self._button.view,
             self._progress,
             self._error,
             styles={"padding": "12px 14px"},
@@ -101,17 +102,18 @@ class PublicationsPage:
 
     def _quick_job(self) -> Iterator[Update]:
         for each in PUBLICATIONS:
-            yield partial(self._show, {row: row.value for row in each.rows if not row.slow})
+            for part in each.parts:
+                yield partial(self._show, {row: row.value for row in part.rows if not row.slow})
 
-    def _start_or_stop(self) -> None:
-        if self._button.label == _STOP:
-            self._slow.cancel()
-            self._end("Stopped.")
-        else:
-            self._button.label = _STOP
-            self._error.say("")
-            self._progress.say("Starting…")
-            self._slow.submit(self._slow_job)
+    def _start(self) -> None:
+        self._button.is_running = True
+        self._error.say("")
+        self._progress.say("Starting…")
+        self._slow.submit(self._slow_job)
+
+    def _stop(self) -> None:
+        self._slow.cancel()
+        self._end("Stopped.")
 
     def _slow_job(self) -> Iterator[Update]:
         with jobs.heavy():
@@ -123,11 +125,11 @@ class PublicationsPage:
         yield partial(self._end, "The searches are done. They are in Costa's table.")
 
     def _say_running(self, words: str) -> None:
-        if self._button.label == _STOP:
+        if self._button.is_running:
             self._progress.say(words)
 
     def _end(self, words: str) -> None:
-        self._button.label = _RUN
+        self._button.is_running = False
         self._progress.say(words)
 
     def _fail(self, message: str) -> None:
@@ -153,8 +155,9 @@ def _contents() -> str:
 def _tally(values: Values) -> str:
     agreeing, causes = tally(_ROWS, values)
     words = ", ".join(
-        f"{cause} {count}".replace(" ", "&nbsp;") for cause, count in causes.most_common()
+        f"{cause} ({count})".replace(" ", "&nbsp;") for cause, count in causes.most_common()
     )
+    words = words and f"Why they differ: {words}."
     rest = f"; {len(_ROWS) - len(values)} to compute" * (len(values) < len(_ROWS))
     return (
         f'<p class="tally" role="status"><b>{agreeing}</b> agree and <b>{causes.total()}</b> differ'

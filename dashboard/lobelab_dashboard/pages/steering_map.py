@@ -38,9 +38,9 @@ class SteeringMap:
         span_deg: float = 180,
     ) -> Update:
         """Within a small `span_deg`, only the surroundings of the beam are shown."""
-        beam = probe.beam
+        beam, is_zoomed = probe.beam, span_deg < _WIDEST_ZOOM_DEG
         locate: _Locate
-        if span_deg < _WIDEST_ZOOM_DEG:
+        if is_zoomed:
             drawing = drawings.beam_map(samples.beam_map(probe, fine, span_deg), scale, span_deg)
             locate = partial(_near, beam)
         else:
@@ -49,8 +49,8 @@ class SteeringMap:
             locate = partial(drawings.direction_on_map, projection=projection, upper=beam[0] <= 90)
 
         def show() -> None:
-            self._locate, self._digits = locate, 3 if span_deg < _WIDEST_ZOOM_DEG else 1
-            self._chooser.visible = span_deg >= _WIDEST_ZOOM_DEG
+            self._locate, self._digits = locate, 3 if is_zoomed else 1
+            self._chooser.visible = not is_zoomed
             self._plot.show(drawing)
 
         return show

@@ -4,7 +4,10 @@ export function render({model}) {
     const button = make("button", isTabs ? {role: "tab"} : {}, title)
     const help = () => explain(title, model.helps[index])
     if (model.helps[index]) Object.assign(button, {onpointerenter: help, onfocus: help})
-    button.onclick = () => { model.send_msg([index]) }
+    button.onclick = () => {
+      if (isTabs) explain()
+      model.send_msg([index])
+    }
     button.onkeydown = ({key}) => {
       buttons[index + {ArrowLeft: -1, ArrowRight: 1}[key]]?.focus()
     }

@@ -16,7 +16,7 @@ function download(name, content) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000)
 }
 
-// For the line of help under the settings.
+// For the line of help under the settings. With no label, it returns to its hint.
 function explain(label, help) {
   document.dispatchEvent(new CustomEvent("lobelab-help", {detail: {label, help}}))
 }

@@ -103,10 +103,10 @@ class HelpLine(JSComponent):
 
     _esm = """
     export function render({el}) {
-      el.textContent = "Point at a control, or tab to it, for its help."
+      const hint = el.textContent = "Point at a control, or tab to it, for its help."
       document.addEventListener("lobelab-help", ({detail}) => {
         const name = Object.assign(document.createElement("b"), {textContent: detail.label})
-        el.replaceChildren(name, ". ", detail.help)
+        el.replaceChildren(...detail.label ? [name, ". ", detail.help] : [hint])
       })
     }
     """

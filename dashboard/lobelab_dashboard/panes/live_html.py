@@ -22,8 +22,10 @@ class LiveHTML(JSComponent):
       }
       const act = ({target}) => target.dataset.action && model.send_msg([target.dataset.action])
       // An update between press and release replaces the button, and then no click fires.
-      el.addEventListener("pointerdown", (event) => event.button === 0 && act(event))
-      el.addEventListener("click", (event) => event.detail === 0 && act(event))  // By keyboard.
+      let pressed
+      el.onpointerdown = ({target, button}) => { pressed = button === 0 && target.dataset.action }
+      el.onpointerup = (event) => event.target.dataset.action === pressed && act(event)
+      el.onclick = (event) => event.detail === 0 && act(event)  // By keyboard.
       model.on("html", show)
       show()
     }

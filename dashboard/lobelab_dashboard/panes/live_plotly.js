@@ -26,7 +26,8 @@ export function render({model, el}) {
       const camera = plot._fullLayout?.scene?._scene?.getCamera()
       if (camera && layout.scene) layout.scene.camera = camera
       // A scene fits its height, and would be cut off at the sides of a tall card.
-      const spare = Math.max(1 - 1.15 * (width - 60) / height, 0) / 2
+      const aspect = layout.scene?.xaxis?.title ? 0.95 : 1.15
+      const spare = Math.max(1 - aspect * (width - 60) / height, 0) / 2
       if (layout.scene) layout.scene.domain = {y: [spare, 1 - spare]}
       layout.font.size *= model.zoom
       for (const side in layout.margin) layout.margin[side] *= model.zoom

@@ -10,6 +10,7 @@ from panel.custom import JSComponent
 from lobelab.study.records import MAX_STUDY_BYTES
 from lobelab_dashboard.panes.scripts import DIALOG_STYLE, script
 
+_ONCE_A_PAGE = "late_children", "closed_socket", "theme"
 _STYLE = """
 div { display: flex; align-items: center; white-space: nowrap; }
 button { font: inherit; color: inherit; background: none; border: 0; cursor: pointer; }
@@ -45,7 +46,7 @@ class StudyBar(JSComponent):
     place = param.Integer(default=0, doc="The tab's place in the queue, or 0.")
     logout = param.String(default=None, allow_None=True, doc="The path that ends the login.")
 
-    _esm = script("late_children", "closed_socket", "dom", "kept_data", "study_bar")
+    _esm = script(*_ONCE_A_PAGE, "dom", "kept_data", "study_bar")
     _stylesheets = [DIALOG_STYLE, _STYLE]  # noqa: RUF012
 
     def __init__(self, on_request: Callable[..., None], **params: Any) -> None:

@@ -44,6 +44,7 @@ class ElementEditor:
         keep_square(plot)
         self._source.on_change("data", self._edited)
         self._labels: tuple[str, str] | None = None
+        self._sent: object = None
 
     def still(self) -> Still | None:
         if not self._labels:
@@ -57,17 +58,15 @@ class ElementEditor:
     def show(self, points: Floats, labels: tuple[str, str]) -> None:
         """The view is fitted anew only if it has to be, so that it holds still during editing."""
         plot = self.figure
-        self._showing = True
-        try:
-            numbers = list(range(1, len(points) + 1))
-            self._source.data = {
-                "a": points[:, 0].tolist(),
-                "b": points[:, 1].tolist(),
-                "number": numbers,
-            }
-            self._source.selected.indices = []
-        finally:
-            self._showing = False
+        numbers = list(range(1, len(points) + 1))
+        data = {"a": points[:, 0].tolist(), "b": points[:, 1].tolist(), "number": numbers}
+        if data != self._sent:  # A redraw that changes nothing must not undo a selection.
+            self._sent, self._showing = data, True
+            try:
+                self._source.data = data
+                self._source.selected.indices = []
+            finally:
+                self._showing = False
         low, high = points.min(axis=0), points.max(axis=0)
         ranges = plot.x_range, plot.y_range
         inside = all(r.start < a and b < r.end for r, a, b in zip(ranges, low, high, strict=True))
@@ -85,5 +84,6 @@ class ElementEditor:
 
     def _edited(self, attribute: str, old: Any, new: Any) -> None:
         if not self._showing:
+            self._sent = None
             origins = [None if number == _NEW else int(number) - 1 for number in new["number"]]
             self._on_edit(origins, np.array([new["a"], new["b"]], dtype=float).T)

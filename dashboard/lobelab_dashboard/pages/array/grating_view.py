@@ -27,8 +27,7 @@ class GratingView:
     def __init__(self, settings: ArrayLook, steer: Callable[[float, float], None]) -> None:
         self._diagram, self._words = Plot(), Message("notes", margin=(2, 10))
         self._pattern, self._map = LivePlotly(**FILL), SteeringMap("grating-map", settings, steer)
-        self._holder = pn.Column(self._diagram.view, **FILL)
-        body = pn.Column(self._words, self._holder, **FILL)
+        body = pn.Column(self._words, self._diagram.view, **FILL)
         beside = stack(
             card("grating-pattern", "3-D pattern", self._pattern, grow=1.2),
             self._map.view,
@@ -47,7 +46,7 @@ class GratingView:
 
         def show() -> None:
             self._words.say(words)
-            self._holder.visible = diagram is not None
+            self._diagram.view.visible = diagram is not None
             if diagram is not None:
                 reach = round(max(2, 1 + float(abs(diagram.lobes[0]).max())))
                 self._diagram.show(grating_lobes(diagram, reach + 0.2))

@@ -32,7 +32,7 @@ from lobelab_dashboard.pages.array.grating_view import GratingView
 from lobelab_dashboard.pages.array.pattern_view import PatternView
 from lobelab_dashboard.pages.array.scene import Scene, View
 from lobelab_dashboard.pages.array.sweep_view import SweepView
-from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
+from lobelab_dashboard.pages.frame import Page, Stage, drawn, sidebar
 from lobelab_dashboard.pages.pins import Pins
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
 from lobelab_dashboard.plots.layout_figures import MAX_MARKERS, RASTER_NOTE
@@ -52,7 +52,7 @@ class _Built:
     unit: str
 
 
-class ArrayPage:
+class ArrayPage(Page):
     """The directivity has a lane of its own, so it never waits for the lobe search or a plot."""
 
     def __init__(self, schedule: Schedule) -> None:

@@ -1,6 +1,5 @@
 """Directivity, beamwidth and sidelobe level against any one setting."""
 
-import time
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -14,8 +13,15 @@ from lobelab.study.comparison import unit_of
 from lobelab.study.design_sweep import SweepPlan, SweepSettings, Swept, sweepable, usual_range
 from lobelab.study.view_settings import ArrayLook
 from lobelab_dashboard import limits
-from lobelab_dashboard.controls import widgets
-from lobelab_dashboard.controls.widgets import FILL, Message, band, card, toolbar
+from lobelab_dashboard.controls.widgets import (
+    FILL,
+    Message,
+    RunButton,
+    band,
+    card,
+    progress_bar,
+    toolbar,
+)
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.array.scene import Scene
 from lobelab_dashboard.pages.pins import Entry, Pins, captions
@@ -46,7 +52,6 @@ class SweepView:
         self._run: SweepPlan | None = None
         self._taken: tuple[SweepSettings, str] | None = None
         self._swept: object = None
-        self._running = False
         self._path, self._paths = "", dict[str, str]()
         self._setting = _field("choice", "", 210, self._chosen, label="Sweep", help=_WHAT)
         self._from = _field("text", "_from", 104, help="The first value of the setting.")
@@ -55,8 +60,8 @@ class SweepView:
         self._points.show(value=_POINTS.format(_POINTS.default))
         self._lobes = _field("switch", "_lobes", 215, label=_LOBES.label, help=_LOBES.doc)
         self._lobes.show(value=True)
-        self._button = widgets.button("Run", self._run_or_stop, "contained", width=70)
-        self._progress = widgets.progress_bar()
+        self._button = RunButton(self._start, self._stop, width=70)
+        self._progress = progress_bar()
         self._error, self._note = Message(margin=(0, 6)), Message("notes", margin=(0, 6))
         self._plots = [Chart(legend=not index) for index in range(3)]
         self._lower = band(
@@ -66,7 +71,7 @@ class SweepView:
         )
         fields = self._setting, self._from, self._to, self._points, self._lobes
         self.view: Any = pn.Column(
-            toolbar(*fields, self._button, self._progress, above=10, below=4),
+            toolbar(*fields, self._button.view, self._progress, above=10, below=4),
             self._error,
             self._note,
             band(card("sweep", "Directivity", self._plots[0].view), grow=1.25, least=170),
@@ -90,7 +95,7 @@ class SweepView:
     def take(self, settings: SweepSettings | None) -> None:
         """Start afresh when next shown, with these settings if there are any."""
         self.lane.cancel()
-        self._run, self._taken, self._running, self._button.label = None, None, False, "Run"
+        self._run, self._taken, self._button.is_running = None, None, False
         self._offer()
         if settings and settings.setting in sweepable(self._design):
             self._path = settings.setting
@@ -104,7 +109,7 @@ class SweepView:
         self._offer()
         if self._run is None:
             self._start()
-        elif not self._running and self._swept != self._state(self._run.settings.setting):
+        elif not self._button.is_running and self._swept != self._state(self._run.settings.setting):
             self._note.say(
                 "The designs have changed since this sweep. Run it again to follow them."
             )
@@ -123,8 +128,8 @@ class SweepView:
             self._suggest_range()
 
     def _chosen(self, label: str) -> None:
-        if self._running:
-            self._run_or_stop()
+        if self._button.is_running:
+            self._stop()
         self._path = self._paths.get(label, self._path)
         self._offer()
         self._suggest_range()
@@ -144,14 +149,10 @@ class SweepView:
         for box, end, value in ((self._from, "From", start), (self._to, "To", stop)):
             box.show(value=self._declared.format(value), label=self._end_label(end))
 
-    def _run_or_stop(self) -> None:
-        if self._running:
-            self._swept, self._running = None, False
-            self.lane.cancel()
-            self._button.label = "Run"
-            self._note.say("Stopped. The curves show what was done.")
-        else:
-            self._start()
+    def _stop(self) -> None:
+        self.lane.cancel()
+        self._swept, self._button.is_running = None, False
+        self._note.say("Stopped. The curves show what was done.")
 
     def _start(self) -> None:
         self._offer()
@@ -172,8 +173,7 @@ class SweepView:
             self._error.say(str(error))
             return
         self._taken = settings, unit_of(setting, design)
-        self._swept, self._running = self._state(path), True
-        self._button.label, self._progress.value = "Stop", 0
+        self._swept, self._button.is_running, self._progress.value = self._state(path), True, 0
         self._lower.visible = lobes
         self._error.say("")
         left_out = [name for name in self._pins.designs if name not in plan.designs]
@@ -183,21 +183,16 @@ class SweepView:
         self.lane.submit(partial(self._job, plan))
 
     def _job(self, plan: SweepPlan) -> Iterator[Update]:
-        shown = 0.0
         with heavy() as executor:
-            for swept in plan.steps(executor):
-                if self.lane.outdated:
-                    return
-                if swept.share == 1 or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
-                    yield partial(self._progressed, swept)
-                    shown = time.monotonic()
+            for swept in self.lane.now_and_then(plan.steps(executor), _SHOW_EVERY_SECONDS):
+                yield partial(self._progressed, swept)
 
     def _progressed(self, swept: Swept) -> None:
         if swept.plan is self._run:
             self.show(swept)
             self._progress.value = int(100 * swept.share)
             if swept.share == 1:
-                self._running, self._button.label = False, "Run"
+                self._button.is_running = False
                 self._error.say(swept.trouble)
 
     def show(self, swept: Swept) -> None:
@@ -216,5 +211,5 @@ class SweepView:
             plot.update(lines, (plan.label, x[0], x[-1]), (label, *padded_range(found[:, rows])))()
 
     def _fail(self, message: str) -> None:
-        self._running, self._button.label = False, "Run"
+        self._button.is_running = False
         self._error.say(message)

@@ -16,6 +16,7 @@ from lobelab_dashboard import limits
 from lobelab_dashboard.controls.inputs import Control, NumberControl, control_for
 from lobelab_dashboard.controls.widgets import FILL, WIDE, band, button, card
 from lobelab_dashboard.jobs import Lane, Schedule, Update
+from lobelab_dashboard.pages.frame import Page
 from lobelab_dashboard.pages.lessons.lesson_file import Lesson
 from lobelab_dashboard.pages.lessons.plots import PLOTS
 from lobelab_dashboard.pages.lessons.state import State
@@ -49,20 +50,19 @@ button:hover, [aria-current] { background: rgba(128, 128, 128, .14); }
 """
 
 
-class LessonsPage:
-    """`on_present` hears when the presentation mode begins and ends."""
+class LessonsPage(Page):
+    """`on_present` hears when a presentation comes on show, and when it goes."""
 
     def __init__(
         self, schedule: Schedule, lessons: Mapping[str, Lesson], on_present: Callable[[bool], None]
     ) -> None:
         self._lessons, self._on_present = lessons, on_present
         self._lane, self.plot_settings = Lane(schedule, self._fail), Look()
-        self._name, self.is_presenting = "", False
+        self._name, self._is_presenting = "", False
         self._played: NumberControl | None = None
         self._play_began: tuple[float, float] | None = None
         """When, and how far the slider was then along its way there and back."""
         self.sidebar = LiveHTML(self._choose, stylesheets=[_LIST_STYLE], **WIDE)
-        self.header = None
         self._text, self._link = (LiveHTML(stylesheets=[_TEXT_STYLE], **WIDE) for _ in range(2))
         self._knobs, self._pacer = pn.Column(**WIDE), Paced(margin=0)
         self._keys = Keys(self._pressed, margin=0)
@@ -85,7 +85,7 @@ class LessonsPage:
             **FILL | {"margin": 8},
         )
         self.plot_settings.on_change(self._compute)
-        self.main.param.watch(self._compute, "visible")
+        self.main.param.watch(self._shown_or_hidden, "visible")
 
     def close(self) -> None:
         self._lane.close()
@@ -101,6 +101,11 @@ class LessonsPage:
         for index, text in enumerate(place[1:]):
             for control in self._applying()[index:][:1]:
                 control.enter(text == "True" if control.kind == "switch" else text)
+
+    def _shown_or_hidden(self, event: Any) -> None:
+        if self._is_presenting:
+            self._on_present(event.new)
+        self._compute()
 
     def _choose(self, name: str) -> None:
         self._name = name if name in self._lessons else next(iter(self._lessons))
@@ -129,7 +134,7 @@ class LessonsPage:
         self._choose(names[(names.index(self._name) + by) % len(names)])
 
     def _lay_out(self) -> None:
-        zoom = _LARGE if self.is_presenting else 1
+        zoom = _LARGE if self._is_presenting else 1
         self._bar = ReadoutBar(list(self._lesson.readouts), further_lines=0)
         self._bar.view.styles = {"zoom": str(zoom)}
         self._words.styles = {"zoom": str(zoom), "flex": "0 1 370px", "min-width": "0"}
@@ -228,7 +233,7 @@ class LessonsPage:
         self._compute()
 
     def _listen(self) -> None:
-        self._keys.keys = list(_KEYS) * (self.is_presenting and self.main.visible)
+        self._keys.keys = list(_KEYS) * (self._is_presenting and self.main.visible)
 
     def _pressed(self, key: str) -> None:
         if _KEYS[key]:
@@ -237,10 +242,10 @@ class LessonsPage:
             self._present_or_not()
 
     def _present_or_not(self) -> None:
-        self.is_presenting = not self.is_presenting
+        self._is_presenting = not self._is_presenting
         self._listen()
-        self._present.label = "Leave" if self.is_presenting else "Present"
-        self._on_present(self.is_presenting)
+        self._present.label = "Leave" if self._is_presenting else "Present"
+        self._on_present(self._is_presenting)
         self._lay_out()
 
 

@@ -24,16 +24,17 @@ from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.uploads import PatternUpload
 from lobelab_dashboard.controls.widgets import FILL, button, progress_bar, toolbar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy, pause
-from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
+from lobelab_dashboard.pages.frame import Page, Stage, drawn, sidebar
 from lobelab_dashboard.pages.optimizer.rates_view import RatesView
 from lobelab_dashboard.pages.optimizer.regular_view import RegularView
 from lobelab_dashboard.pages.optimizer.run_view import RunView, Scene
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
 
 _SHOW_EVERY_SECONDS = 0.4
+_STARTING = "Starting. The first search after an install compiles for some seconds."
 
 
-class OptimizerPage:
+class OptimizerPage(Page):
     """`fetch` gives the Array page's array, and `send` takes one there with its settings."""
 
     def __init__(
@@ -50,15 +51,10 @@ class OptimizerPage:
         self._runs: tuple[Run, ...] = ()
         self._shown: Run | None = None
         self._running, self._trouble = False, ""
-        self._bar, self._upload = (
-            ReadoutBar(words.LABELS),
-            PatternUpload(self.design, self.plot_settings, schedule),
-        )
+        self._bar = ReadoutBar(words.LABELS)
+        self._upload = PatternUpload(self.design, self.plot_settings, schedule)
         self._form = Form(self.design, {"element": self._upload.view})
-        self.header, self.sidebar = (
-            None,
-            sidebar(self._form, self.design.sections, self.design.beam),
-        )
+        self.sidebar = sidebar(self._form, self.design.sections, self.design.beam)
         makers: dict[str, Callable[[], Any]] = {
             "search": partial(RunView, self.plot_settings, self._act),
             "regular": RegularView,
@@ -216,32 +212,25 @@ class OptimizerPage:
         missed: tuple[str, ...],
         share: float | None,
     ) -> None:
-        status = (
-            "Starting. The first search after an install compiles for some seconds." * self._running
-        )
-        if run:
-            state = (
-                "is running"
-                if self._running
-                else "has finished"
-                if run.is_finished
-                else "is stopped"
-            )
-            status = (
-                f"{run.name} {state}. Elements have equal amplitudes, and are taken as uncoupled."
-            )
-            status += " The settings have changed since." * (
-                run.design.values() != self.design.values()
-            )
-            if run.design.method == "gradient":
-                status = f"{status} {cluster_note('Restarts')}".rstrip()
         self._progress.value = -1 if share is None and self._running else round(100 * (share or 0))
         self._open.disabled = self._download.disabled = run is None
-        warnings = [self._trouble] * bool(self._trouble) + [
-            f"A limit is not met. {text}" for text in missed
-        ]
-        self._bar.describe(further, status, warnings)
+        warnings = [self._trouble, *(f"A limit is not met. {text}" for text in missed)]
+        self._bar.describe(further, self._status(run), list(filter(None, warnings)))
         self._bar.show(found)
+
+    def _status(self, run: Run | None) -> str:
+        if run is None:
+            return _STARTING if self._running else ""
+        at_rest = "has finished" if run.is_finished else "is stopped"
+        sentences = [
+            f"{run.name} {'is running' if self._running else at_rest}.",
+            "Elements have equal amplitudes, and are taken as uncoupled.",
+        ]
+        if run.design.values() != self.design.values():
+            sentences.append("The settings have changed since.")
+        if run.design.method == "gradient":
+            sentences.append(cluster_note("Restarts"))
+        return " ".join(sentences).rstrip()
 
     def _fail(self, message: str) -> None:
         self._runs = tuple(run for run in self._runs if run.history)

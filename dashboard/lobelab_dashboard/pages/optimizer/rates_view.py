@@ -1,8 +1,8 @@
 """The thesis's trial of crossover and mutation rates."""
 
-import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from lobelab_dashboard import limits
 from lobelab_dashboard.controls.widgets import (
     FILL,
     Message,
+    RunButton,
     band,
     button,
     card,
@@ -27,6 +28,8 @@ from lobelab_dashboard.pages.optimizer.run_view import Scene
 from lobelab_dashboard.panes.plot import Plot
 from lobelab_dashboard.plots.charts import Drawing, padded_range
 from lobelab_dashboard.plots.style import Scale
+
+_SHOW_EVERY_SECONDS = 1.0
 
 
 def _about() -> str:
@@ -41,14 +44,16 @@ class RatesView:
         self._plot, self._progress = Plot(), progress_bar()
         self._note = Message("notes", margin=(0, 6))
         self._best: dict[str, Any] = {}
-        self._button = button("Try all pairs", self._start_or_stop, "contained", width=110)
+        self._button = RunButton(
+            self._start, self._stop, ("Try all pairs", "Stop trying"), width=110
+        )
         self._use = button(
             "Use the best in GA-stall", lambda: design.apply(self._best), disabled=True
         )
         self._note.say(_about())
         self._plot.show(_heat_map(np.full((10, 10), np.nan)))
         self.view: Any = pn.Column(
-            toolbar(self._button, self._progress, self._use, above=6, below=6),
+            toolbar(self._button.view, self._progress, self._use, above=6, below=6),
             self._note,
             band(card("rates", "Directivity reached", self._plot.view)),
             css_classes=["rates"],
@@ -58,29 +63,26 @@ class RatesView:
     def draw(self, scene: Scene, settings: OptimizerLook, lane: Lane) -> Iterator[Update]:
         return iter(())
 
-    def _start_or_stop(self) -> None:
-        if self._button.label == "Stop trying":
-            self.lane.cancel()
-            self._end("Stopped.")
-        else:
-            self._button.label = "Stop trying"
-            self._note.say(_about())
-            self.lane.submit(partial(self._job, self._design.snapshot()))
+    def _start(self) -> None:
+        self._button.is_running = True
+        self._note.say(_about())
+        self.lane.submit(partial(self._job, self._design.snapshot()))
+
+    def _stop(self) -> None:
+        self.lane.cancel()
+        self._end("Stopped.")
 
     def _job(self, design: OptimizationDesign) -> Iterator[Update]:
         limits.check(design)
-        levels, shown = np.full((10, 10), np.nan), 0.0
         with heavy() as executor:
             trials = rate_sweep(design.problem(), seed=design.seed, executor=executor)
-            for done, (*_, level) in enumerate(trials, start=1):
-                levels.flat[done - 1] = level
-                if self.lane.outdated:
-                    return
-                if done == levels.size or time.monotonic() > shown + 1:
-                    yield partial(self._show, levels.copy(), done, design.count)
-                    shown = time.monotonic()
+            so_far = accumulate([level] for *_, level in trials)
+            for found in self.lane.now_and_then(so_far, _SHOW_EVERY_SECONDS):
+                yield partial(self._show, found, design.count)
 
-    def _show(self, levels: Floats, done: int, count: int) -> None:
+    def _show(self, found: list[float], count: int) -> None:
+        levels, done = np.full((10, 10), np.nan), len(found)
+        levels.flat[:done] = found
         self._plot.show(_heat_map(levels))
         crossover, mutation = ((int(index) + 1) / 10 for index in divmod(np.nanargmax(levels), 10))
         self._best = {
@@ -94,7 +96,7 @@ class RatesView:
             self._end(f"For N = {count} the best are {best}.")
 
     def _end(self, words: str) -> None:
-        self._button.label = "Try all pairs"
+        self._button.is_running = False
         self._note.say(words)
 
 

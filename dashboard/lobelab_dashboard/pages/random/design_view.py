@@ -1,6 +1,5 @@
 """How many nodes a peak sidelobe level needs."""
 
-import time
 from collections.abc import Iterator
 from functools import partial
 from html import escape
@@ -16,7 +15,7 @@ from lobelab.study.readouts import fixed
 from lobelab.study.view_settings import EnsembleLook
 from lobelab_dashboard import limits
 from lobelab_dashboard.controls.inputs import inline_control
-from lobelab_dashboard.controls.widgets import FILL, band, button, card, toolbar
+from lobelab_dashboard.controls.widgets import FILL, RunButton, band, button, card, toolbar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
 from lobelab_dashboard.pages.random.scene import ENVELOPE, Scene
 from lobelab_dashboard.panes.chart import Chart
@@ -29,6 +28,7 @@ _STYLE = """
 .why { font-size: 13px; min-height: 36px; }
 """
 _UNUSED = ("count", "trials", "over", "start", "observe")
+_SHOW_EVERY_SECONDS = 0.7
 
 
 class DesignView:
@@ -36,16 +36,17 @@ class DesignView:
         self._design, self.wanted = design, Requirement()
         self.lane = Lane(schedule, self._fail)
         self._searched: object = None
-        self._running = self.is_used = False
+        self.is_used = False
         self._found: dict[str, Any] = {}
         self._chart = Chart()
         self._words = LiveHTML(stylesheets=[_STYLE], sizing_mode="stretch_width", margin=(4, 8))
-        self._button = button("Find N", self._start_or_stop, "contained", width=84)
+        stop = partial(self._stop, "Stopped before an answer.")
+        self._button = RunButton(self._start, stop, ("Find N", "Stop"), width=84)
         self._use = button("Use this N", lambda: design.apply(self._found), disabled=True)
         widths = {"level_db": 270, "percent": 250, "within": 190}
         fields = (inline_control(self.wanted, name, width) for name, width in widths.items())
         self.view: Any = pn.Column(
-            toolbar(*fields, self._button, self._use, above=8),
+            toolbar(*fields, self._button.view, self._use, above=8),
             self._words,
             band(card("needed", "Draws that meet the level, at each N tried", self._chart.view)),
             css_classes=["design"],
@@ -72,12 +73,9 @@ class DesignView:
         elif self._searched != self._state():
             self._stop("The settings have changed. Press Find N to search again.")
 
-    def _start_or_stop(self) -> None:
-        self._stop("Stopped before an answer.") if self._running else self._start()
-
     def _start(self) -> None:
-        self._searched, self._running, self.is_used = self._state(), True, True
-        self._button.label, self._use.disabled = "Stop", True
+        self._searched, self.is_used = self._state(), True
+        self._button.is_running = self._use.disabled = True
         self._say("Searching…", cluster_note("Draws"))
         self.lane.submit(partial(self._job, self._design.snapshot(), self.wanted.snapshot()))
 
@@ -86,22 +84,16 @@ class DesignView:
         self._fail(why)
 
     def _fail(self, why: str) -> None:
-        self._running, self._button.label, self._use.disabled = False, "Find N", True
+        self._button.is_running, self._use.disabled = False, True
         self._say("N = ?", why)
 
     def _job(self, design: EnsembleDesign, wanted: Requirement) -> Iterator[Update]:
         limits.check(wanted)
-        shown = 0.0
         with heavy() as executor:
-            for search in wanted.search(design, executor):
-                for count, *_ in search.tried[-1:]:
-                    limits.check_elements(count, f"The search, at N = {count:,},")
-                if self.lane.outdated:
-                    return
-                if search.finished or time.monotonic() > shown + 0.7:
-                    yield self._plot(search, wanted)
-                    yield partial(self._show, search, wanted)
-                    shown = time.monotonic()
+            steps = map(_within_the_limit, wanted.search(design, executor))
+            for search in self.lane.now_and_then(steps, _SHOW_EVERY_SECONDS):
+                yield self._plot(search, wanted)
+                yield partial(self._show, search, wanted)
 
     def _plot(self, search: Search, wanted: Requirement) -> Update:
         counts, shares, _ = np.array(sorted(search.tried), dtype=float).reshape(-1, 3).T
@@ -120,7 +112,7 @@ class DesignView:
             so_far = f"N = {count:,}: {done:,} draws so far. {cluster_note('Draws')}"
             self._say("Searching…", so_far.rstrip())
             return
-        self._running, self._button.label = False, "Find N"
+        self._button.is_running = False
         if search.count is None:
             self._say("No N was found", search.why_not or "")
             return
@@ -138,3 +130,9 @@ class DesignView:
         self._words.html = (
             f'<div class="answer">{escape(answer)}</div><div class="why">{escape(why)}</div>'
         )
+
+
+def _within_the_limit(search: Search) -> Search:
+    for count, *_ in search.tried[-1:]:
+        limits.check_elements(count, f"The search, at N = {count:,},")
+    return search

@@ -1,6 +1,5 @@
 """The Random arrays page: theory at once, and Monte Carlo when the settings come to rest."""
 
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -20,9 +19,9 @@ from lobelab_dashboard import limits
 from lobelab_dashboard.controls.form import Form
 from lobelab_dashboard.controls.inputs import inline_control
 from lobelab_dashboard.controls.uploads import PatternUpload
-from lobelab_dashboard.controls.widgets import FILL, button, progress_bar, toolbar
+from lobelab_dashboard.controls.widgets import FILL, RunButton, button, progress_bar, toolbar
 from lobelab_dashboard.jobs import Lane, Schedule, Update, cluster_note, heavy
-from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
+from lobelab_dashboard.pages.frame import Page, Stage, drawn, sidebar
 from lobelab_dashboard.pages.pins import Pins
 from lobelab_dashboard.pages.random.compare_view import CompareView
 from lobelab_dashboard.pages.random.design_view import DesignView
@@ -36,7 +35,7 @@ _REST_SECONDS = 0.7
 _SHOW_EVERY_SECONDS = 0.7
 
 
-class RandomPage:
+class RandomPage(Page):
     """`send` takes a draw to the Array page, with the settings that it came from."""
 
     def __init__(self, schedule: Schedule, send: Callable[[Array, EnsembleDesign], None]) -> None:
@@ -46,17 +45,13 @@ class RandomPage:
         self._theory: Theory | None = None
         self._run: Trials | None = None
         self._draw: tuple[object, Array | None] = None, None
-        self._running = False
         self._troubles = {"theory": "", "draw": "", "trials": ""}
         self._send = send
 
         self._bar = ReadoutBar(words.LABELS, further_lines=2)
         self._upload = PatternUpload(self.design, self.plot_settings, schedule)
         self._form = Form(self.design, {"element": self._upload.view})
-        self.header, self.sidebar = (
-            None,
-            sidebar(self._form, self.design.sections, self.design.beam),
-        )
+        self.sidebar = sidebar(self._form, self.design.sections, self.design.beam)
         self._pins = Pins(
             lambda: self._theory and self._theory.design,
             self.design.restore,
@@ -75,7 +70,7 @@ class RandomPage:
         self.plot_settings.on_change(self._redraw)
 
     def _main(self) -> Any:
-        self._button = button("Run", self._run_or_stop, "contained", width=64)
+        self._button = RunButton(self._start, self._stop, width=64)
         self._progress = progress_bar()
         self._best = button("Best draw", self._show_best, disabled=True)
         self._open = button("Open on the Array page", self._open_draw)
@@ -83,7 +78,7 @@ class RandomPage:
         title = pn.pane.HTML(
             "Monte Carlo", styles={"font-size": "13px"}, align="center", margin=(0, 6)
         )
-        actions = toolbar(title, self._button, self._progress, again, self._best, self._open)
+        actions = toolbar(title, self._button.view, self._progress, again, self._best, self._open)
         tools = inline_control(self.plot_settings, "range_db", 235), self._pins.button
         parts = (
             self._bar.view,
@@ -166,39 +161,30 @@ class RandomPage:
         self._bar.describe(found, status, [*troubles, *roughly])
         self._bar.show([])
 
-    def _run_or_stop(self) -> None:
-        self._stop() if self._running else self._start(0)
-
-    def _start(self, wait: float) -> None:
+    def _start(self, wait: float = 0) -> None:
         if self._theory:
-            self._running, self._button.label = True, "Stop"
+            self._button.is_running = True
             self._trials.submit(partial(self._trials_job, self._theory, wait))
 
     def _stop(self) -> None:
-        self._running, self._button.label = False, "Run"
+        self._button.is_running = False
         self._trials.cancel()
 
     def _trials_job(self, theory: Theory, wait: float) -> Iterator[Update]:
         if not self._trials.rests(wait):
             return
-        shown = 0.0
         with heavy() as executor:
-            for run in theory.trials(executor):
-                if self._trials.outdated:
-                    return
-                if run.done == run.total or time.monotonic() > shown + _SHOW_EVERY_SECONDS:
-                    yield partial(self._show_run, theory, run)
-                    shown = time.monotonic()
+            for run in self._trials.now_and_then(theory.trials(executor), _SHOW_EVERY_SECONDS):
+                yield partial(self._show_run, theory, run)
 
     def _show_run(self, theory: Theory, run: Trials) -> None:
-        if theory is self._theory and self._running:
+        if theory is self._theory and self._button.is_running:
             self._run, self._progress.value = run, 100 * run.done // run.total
-            if run.done == run.total:
-                self._running, self._button.label = False, "Run"
+            self._button.is_running = run.done < run.total
             self._redraw(patient=True)
 
     def _fail_trials(self, message: str) -> None:
-        self._running, self._button.label, self._troubles["trials"] = False, "Run", message
+        self._button.is_running, self._troubles["trials"] = False, message
         self._redraw()
 
     def _fail(self, message: str) -> None:

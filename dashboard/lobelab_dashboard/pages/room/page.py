@@ -23,14 +23,14 @@ from lobelab_dashboard.controls.inputs import control_for, inline_control, toggl
 from lobelab_dashboard.controls.widgets import FILL, Message, examples_menu, toolbar
 from lobelab_dashboard.exports import Shown
 from lobelab_dashboard.jobs import REST_SECONDS, Lane, Schedule, Update
-from lobelab_dashboard.pages.frame import Stage, drawn, sidebar
+from lobelab_dashboard.pages.frame import Page, Stage, drawn, sidebar
 from lobelab_dashboard.pages.readout_bar import ReadoutBar
 from lobelab_dashboard.pages.room.maps_view import KEY, MapsView
 from lobelab_dashboard.pages.room.rays_view import RaysView
 from lobelab_dashboard.pages.room.scene import Scene
 
 
-class RoomPage:
+class RoomPage(Page):
     """`array_design` is the Array page's, which `shown` gives the result of."""
 
     def __init__(
