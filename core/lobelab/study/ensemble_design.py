@@ -111,6 +111,8 @@ class EnsembleDesign(Settings):
         return [field.name for field in fields(LAWS[self.region])]  # type: ignore[arg-type]
 
     def applies(self, name: str) -> bool:
+        if name == "element.polarization":  # All nodes face one way, so only their power counts.
+            return False
         if name in ("size", "half_height", "sigma"):
             return name in self.law_settings
         return name != "start_deg" or self.start == "angle"

@@ -220,6 +220,8 @@ class OptimizationDesign(Settings):
         return design
 
     def applies(self, name: str) -> bool:
+        if name == "element.polarization":  # All elements face one way, so only power counts.
+            return False
         return name not in ("seed", "from_array") or self.method != "oupa"
 
     @property

@@ -190,7 +190,7 @@ class Settings(param.Parameterized):
         return False
 
     def applies(self, name: str) -> bool:
-        """Whether the setting has any effect, given the others."""
+        """Whether the setting has any effect, given the others. `name` may be a part's path."""
         return True
 
     def part(self, name: str, kind: Any = None) -> Any:
@@ -219,7 +219,8 @@ class Settings(param.Parameterized):
             yield name, self, name
             if isinstance(self.declared()[name], Part):
                 for path, group, inner in self.part(name).applying():
-                    yield f"{name}.{path}", group, inner
+                    if self.applies(f"{name}.{path}"):
+                        yield f"{name}.{path}", group, inner
 
     def values(self) -> dict[str, Any]:
         """The settings that apply, by path."""

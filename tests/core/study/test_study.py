@@ -194,3 +194,13 @@ def test_a_save_that_fails_leaves_the_old_file(tmp_path, monkeypatch):
         Study().save(path)
     assert list(tmp_path.iterdir()) == [path]
     assert len(Study.load(path).array()) == 10
+
+
+@pytest.mark.parametrize(
+    ("page", "is_offered"), [("array", True), ("random", False), ("optimizer", False)]
+)
+def test_a_polarization_is_read_on_every_page_and_offered_where_it_counts(page, is_offered):
+    sections = from_link(f"{page}.element=cosine&{page}.element.polarization=rhcp", {})[0]
+    offered = sections[page].design.values()
+    assert "element.q" in offered
+    assert ("element.polarization" in offered) == is_offered
