@@ -172,7 +172,7 @@ class Coverage:
 
     def in_words(self, level: float) -> str:
         if "dB" in self.unit:
-            return f"{fixed(level, 2) if math.isfinite(level) else '−∞'} {self.unit}"
+            return f"{fixed(level, 2)} {self.unit}"
         return f"{level:.4g} {self.unit}"
 
     def readouts(self, found: dict[str, Any]) -> list[Readout]:

@@ -108,9 +108,8 @@ class DesignSweep:
 
     def _only_scales(self) -> bool:
         values = self._design.values()
-        changes_weights = any(
-            values.get(name) for name in ("nulls", "quantize", "errors", "tiling")
-        )
+        not_plain = ("nulls", "quantize", "errors", "tiling", "per_subarray")
+        changes_weights = any(values.get(name) for name in not_plain)
         if self._path == "frequency" and self._design.part("element").follows_frequency:
             return False
         if changes_weights or values.get("phasing", "delay") != "delay":
@@ -156,10 +155,8 @@ class SweepPlan:
                 yield from map(each._at, ends.tolist())
 
     def steps(self, executor: Executor | None = None) -> Iterator["Swept"]:
-        found, lobes = (
-            np.full((len(self._sweeps), 4, len(self.values)), np.nan),
-            self.settings.lobes,
-        )
+        lobes = self.settings.lobes
+        found = np.full((len(self._sweeps), 4, len(self.values)), np.nan)
         quick = [each.quick_directivity(self.values) for each in self._sweeps]
         for rows, levels in zip(found, quick, strict=True):
             rows[0] = np.nan if levels is None else levels
@@ -200,7 +197,10 @@ class Swept:
         return head | current | {"pins": designs}
 
     def readout(self) -> Readout:
-        levels = np.nan_to_num(self.found[0, 0], nan=-np.inf, neginf=-np.inf)
-        best = int(levels.argmax())
+        label, levels = "Highest in the sweep", self.found[0, 0]
+        known = np.flatnonzero(~np.isnan(levels))
+        if not len(known):
+            return Readout(label, "none", "no point has a result")
+        best = known[levels[known].argmax()]
         where = f"{self.plan.label} = {self.plan.values[best] / self.plan.unit_size:.6g}"
-        return Readout("Highest in the sweep", f"{fixed(levels[best], 3)} dBi", f"at {where}")
+        return Readout(label, f"{fixed(levels[best], 3)} dBi", f"at {where}")

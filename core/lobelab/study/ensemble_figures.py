@@ -70,7 +70,7 @@ def sampled(run: Trials, region: SidelobeRegion | None) -> Figures:
 
 
 def _level(ratio: float) -> str:
-    return f"{fixed(float(decibels(ratio)), 2)} dB" if ratio > 0 else "−∞ dB"
+    return f"{fixed(float(decibels(ratio)), 2)} dB"
 
 
 def theory_readouts(found: Figures) -> list[Readout]:

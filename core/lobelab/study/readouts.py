@@ -18,7 +18,7 @@ class Readout:
 
 
 def fixed(value: float, digits: int) -> str:
-    return f"{round(value, digits) + 0.0:.{digits}f}".replace("-", "−")
+    return f"{round(value, digits) + 0.0:.{digits}f}".replace("-", "−").replace("inf", "∞")
 
 
 def direction(theta: float | None, phi: float | None) -> str:

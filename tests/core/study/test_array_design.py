@@ -8,7 +8,14 @@ import pytest
 from lobelab import InputError
 from lobelab.study.array_design import ArrayDesign
 from lobelab.study.comparison import differences
-from lobelab.study.design_sweep import DesignSweep, sweep_values, sweepable, usual_range
+from lobelab.study.design_sweep import (
+    DesignSweep,
+    SweepPlan,
+    SweepSettings,
+    sweep_values,
+    sweepable,
+    usual_range,
+)
 from lobelab.study.element_settings import ELEMENTS
 from lobelab.study.element_table import ElementTable
 from lobelab.study.ensemble_design import EnsembleDesign
@@ -97,6 +104,26 @@ def test_the_quick_sweep_agrees_with_the_one_point_by_point(path, changes):
     slow = [point.directivity_dbi for point in sweep.points(values, lobes=False)]
     assert sweep.quick_directivity(values) == pytest.approx(slow, abs=1e-9)
     assert np.ptp(slow) > 1
+
+
+def test_a_sweep_of_frequency_keeps_one_phase_for_each_subarray_of_an_edited_table():
+    pairs = {"layout": "line", "layout__count": 2, "tiling": True, "tiling__copies_y": 1}
+    made = design(**pairs, element="isotropic", per_subarray=True, steer_theta=30, steer_phi=0)
+    made.apply(made.by_hand(ElementTable.of(made.placement())))
+    settings = SweepSettings(setting="frequency", start=2.45e9, stop=4.9e9, points=2, lobes=False)
+    *_, swept = SweepPlan(settings, {"Current": made}).steps()
+    # At λ/2 each pair adds in quadrature toward 30°, so D = (2√2)²/4. At λ it cancels.
+    at_half, at_whole = swept.figures()["directivity_dbi"]
+    assert at_half == pytest.approx(10 * math.log10(2))
+    assert at_whole < -200
+
+
+@pytest.mark.parametrize(("spacings", "words"), [((0.3, 0.6), "−∞ dBi"), ((-2, -1), "none")])
+def test_a_sweep_with_no_finite_level_says_so(spacings, words):
+    behind = design(layout="line", observe=True, observe_theta=170)
+    settings = SweepSettings(start=spacings[0], stop=spacings[1], points=2, lobes=False)
+    *_, swept = SweepPlan(settings, {"Current": behind}).steps()
+    assert swept.readout().value == words
 
 
 def test_a_sweep_of_frequency_shows_the_squint_of_phase_shifters():
