@@ -85,11 +85,8 @@ class _Genetic(Method):
         self, problem: Problem, side: float, first: Floats | None, random: np.random.Generator
     ) -> Iterator[tuple[Step, float]]:
         """Each generation's step and best value, from genes in a box of that `side`."""
-        model, size, to_plane = (
-            _model(problem, side),
-            self._size(problem.count),
-            _gene_axes(problem),
-        )
+        model, to_plane = _model(problem, side), _gene_axes(problem)
+        size = self._size(problem.count)
         genes = side * random.random((size, problem.count, 2))
         if first is not None:
             genes[0] = np.clip(first, 0, side)
@@ -106,10 +103,8 @@ class _Genetic(Method):
                 coordinates, leader = genes[0] @ to_plane, found[0, 0]
                 layout = Layout(problem, problem._positions(coordinates - coordinates.mean(axis=0)))
             best, mean = DB_PER_NEPER * found[0, 1], DB_PER_NEPER * found[:, 1].mean()
-            yield (
-                (layout, float(best), float(mean), evaluations, generation / self.generations),
-                leader,
-            )
+            age = generation / self.generations
+            yield Step(layout, float(best), float(mean), evaluations, age), leader
             if generation == self.generations:
                 return
             wanted = size - elite + crossed
@@ -117,7 +112,7 @@ class _Genetic(Method):
             parents = genes[random.permutation(np.searchsorted(wheel, spokes).clip(0, size - 1))]
             one, other, alone = np.split(parents, [crossed, 2 * crossed])
             mixed = np.where(random.random(one.shape) < 0.5, one, other)
-            mutants = self._mutated(alone, side, generation / self.generations, random)
+            mutants = self._mutated(alone, side, age, random)
             genes[elite:] = np.concatenate([mixed, mutants])
             found[elite:] = _scores(genes[elite:] @ to_plane, model)
             evaluations += size - elite
@@ -145,6 +140,7 @@ def _model(problem: Problem, side: float) -> Model:
 
 
 def _scores(population: Floats, model: Model) -> Floats:
+    """(P, 2): each layout's value, which is minimized, and its worst case's ln D."""
     found = np.empty((len(population), 2))
     parts = slices(len(population), max(1, 400_000 // population.shape[1] ** 2))
     split(
@@ -229,8 +225,8 @@ class GAMarginal(_Genetic):
         values = []
         for step, value in self._evolve(problem, side, first, random):
             values.append(value)
-            done = self._is_done(values, goal) or step[4] == 1
-            yield *step[:4], 1.0 if done else None
+            done = self._is_done(values, goal) or step.share == 1
+            yield step._replace(share=1.0 if done else None)
             if done:
                 return
 
@@ -261,10 +257,11 @@ def rate_sweep(
     """The thesis's trial of each (crossover, mutation) pair: yields both, and the dBi reached."""
     method = GAStall(generations=generations, stall=generations, population=population)
     method._check(problem, None)
+    seed = _checks.whole("The seed", seed, 0)
     trials = [replace(method, crossover=c, mutation=m) for c, m in product(rates, rates)]
     levels = in_order(partial(_reached, problem, seed), trials, executor)
     return ((t.crossover, t.mutation, level) for t, level in zip(trials, levels, strict=True))
 
 
 def _reached(problem: Problem, seed: int, method: GAStall) -> float:
-    return deque(method._steps(problem, seed, None, None), maxlen=1)[0][1]
+    return deque(method._steps(problem, seed, None, None), maxlen=1)[0].best_dbi

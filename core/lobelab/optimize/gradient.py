@@ -36,6 +36,18 @@ class _Minimum:
     evaluations: int
 
 
+@dataclass(frozen=True, eq=False)
+class _Leader:
+    layout: Layout
+    value: float
+    dbi: float
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Lower is better. Meeting the limits comes first."""
+        return bool(self.layout.missed), self.value
+
+
 @dataclass(frozen=True)
 class Gradient(Method):
     """`descents` is how many local minima to visit. By default it falls as each gets dearer."""
@@ -52,6 +64,7 @@ class Gradient(Method):
     def _checked_steps(
         self, problem: Problem, seed: int, start: Floats | None, executor: Executor | None
     ) -> Iterator[Progress]:
+        # `_steps` makes the same checks before its first step, so the model is built only once.
         return timed(self._steps(problem, seed, start, executor))
 
     def _steps(
@@ -105,7 +118,7 @@ def _whole_rounds(count: float) -> int:
 def _search(problem: Problem, descents: _Descents, executor: Executor | None) -> Iterator[Step]:
     kept: list[_Minimum] = []
     latest: deque[float] = deque(maxlen=2 * _ROUND)
-    best: tuple[tuple[bool, float], Layout, float] | None = None
+    best: _Leader | None = None
     evaluations = done = changed = 0
     while done < descents.total:
         # A cluster runs later rounds too, on the guess that their parents will stay the same.
@@ -125,17 +138,18 @@ def _search(problem: Problem, descents: _Descents, executor: Executor | None) ->
                 if all(abs(found.value - other.value) > 3e-5 for other in kept):
                     kept = sorted([*kept, found], key=lambda minimum: minimum.value)[:_KEPT]
                     changed = done if found in kept else changed
-                if best is None or _may_beat(found.value, best[0], kept):
+                if best is None or _may_beat(found.value, best, kept):
                     layout = Layout(problem, _placed(problem, found.coordinates))
-                    rank = bool(layout.missed), found.value
-                    if best is None or rank < best[0]:
-                        best = rank, layout, found.dbi
-                yield best[1], best[2], float(np.mean(latest)), evaluations, done / descents.total
+                    rival = _Leader(layout, found.value, found.dbi)
+                    if best is None or rival.rank < best.rank:
+                        best = rival
+                mean = float(np.mean(latest))
+                yield Step(best.layout, best.dbi, mean, evaluations, done / descents.total)
 
 
-def _may_beat(value: float, rank: tuple[bool, float], kept: list[_Minimum]) -> bool:
+def _may_beat(value: float, best: _Leader, kept: list[_Minimum]) -> bool:
     """While the best misses a limit, a slightly worse layout may be the better one."""
-    return value <= kept[-1].value if rank[0] else value < rank[1] - 1e-9
+    return value <= kept[-1].value if best.layout.missed else value < best.value - 1e-9
 
 
 def _checked_model(problem: Problem, start: Floats | None) -> Model:

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scipy.spatial import ConvexHull, QhullError
 
@@ -95,8 +96,14 @@ class Progress:
         return self.layout.missed
 
 
-Step = tuple[Layout, float, float, int, float | None]
-"""The fields of `Progress`, but for its seconds."""
+class Step(NamedTuple):
+    """The fields of `Progress`, but for its seconds."""
+
+    layout: Layout
+    best_dbi: float
+    mean_dbi: float
+    evaluations: int
+    share: float | None
 
 
 class Method(ABC):

@@ -173,5 +173,5 @@ class Oupa(Method):
             evaluations += more
             level = float(against_spacing(problem, [spacing], shape)[0])
             found.append((level, Layout(problem, spacing * unit_layout(problem, shape))))
-            highest, layout = max(found, key=lambda pair: pair[0])
-            yield layout, highest, level, evaluations, done / len(shapes)
+            highest, layout = max(found, key=lambda pair: (not pair[1].missed, pair[0]))
+            yield Step(layout, highest, level, evaluations, done / len(shapes))

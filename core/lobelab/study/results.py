@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from lobelab import _checks
 from lobelab.cluster import ClusterError
 from lobelab.errors import InputError
 from lobelab.geometry import wavelength_m
+from lobelab.optimize.problem import MAX_COUNT
 from lobelab.study import ensemble_figures, optimization_figures
 from lobelab.study import readouts as words
 from lobelab.study.array_design import ArrayDesign
@@ -165,6 +167,10 @@ def _optimizer(
         start = None
         if design.uses_the_array:
             start = _array_design(sections).build()[0].positions
+            design = design.snapshot()
+            design.count = _checks.whole(
+                "The N of the array to start from", len(start), 1, MAX_COUNT
+            )
         current = Run.of(1 + max(section.runs, default=0), design, start)
         finish(current.to_the_end(executor), "Searching", lambda step: step.share)
         runs.append(current)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from lobelab import optimize
 from lobelab._threads import check_wanted, stop_when
+from lobelab.errors import InputError
 from lobelab.geometry import Floats
 from lobelab.optimize import Layout, Problem, Progress, regular
 from lobelab.study.optimization_design import OptimizationDesign
@@ -38,7 +39,8 @@ class Run:
     history: tuple[Progress, ...] = ()
     is_finished: bool = False
     _start: Floats | None = None
-    _before: tuple[int, float] = field(default=(0, 0.0))
+    _before: tuple[int, float] = (0, 0.0)
+    """The evaluations and seconds spent before the search was last started again."""
 
     @classmethod
     def of(cls, number: int, design: OptimizationDesign, start: Floats | None) -> "Run":
@@ -126,7 +128,10 @@ def _is_worse(step: Progress, last: Progress) -> bool:
 
 def in_normal_plane(problem: Problem) -> Problem:
     """The problem as Costa's layouts can take it."""
-    return replace(problem, space="normal", max_sidelobe_db=None)
+    try:
+        return replace(problem, space="normal", max_sidelobe_db=None)
+    except InputError:  # Within one aperture, a plane holds fewer elements than a box.
+        return replace(problem, space="normal", max_sidelobe_db=None, max_aperture=None)
 
 
 @lru_cache(maxsize=32)

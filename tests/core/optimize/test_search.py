@@ -92,6 +92,12 @@ def test_factorizations_and_other_regular_shapes():
     assert (ring.objective, ring.bound) == pytest.approx(((mean - 2) / 2, -1))
 
 
+def test_the_best_grid_is_one_that_meets_the_limits():
+    # A row of four would be the more directive, but at this spacing it is 1.8 λ long.
+    problem = Problem(4, elements.Dipole(), (90, 0), min_spacing=0.6, max_aperture=1.7)
+    assert pdist(best(problem, Oupa("best")).positions).max() <= 1.7
+
+
 @pytest.mark.parametrize(
     ("count", "line", "ring"),
     [(6, 9.1735, 8.933), (7, 9.8190, 9.638), (8, 10.3810, 10.259), (9, 10.8828, 10.724)],
@@ -277,6 +283,7 @@ def test_one_element_is_just_the_element(method):
         (lambda: search(costa(4, space="ground"), "oupa"), "only in the plane normal"),
         (lambda: search(costa(200), "ga-stall"), "smaller population"),
         (lambda: search(costa(900, scan_deg=40)), "would take hours"),
+        (lambda: rate_sweep(costa(4), seed=-1), "The seed"),
         (lambda: search(costa(4), "annealing"), "one of gradient"),
         (lambda: search(costa(4), start=layouts.line(5)), "the layout 5"),
     ],

@@ -14,9 +14,12 @@ from hypothesis import strategies as st
 
 import studies
 from lobelab import InputError, LimitError
+from lobelab.elements import SinCos
 from lobelab.formats import LayoutTable
+from lobelab.optimize import Problem
 from lobelab.study import Study, records
 from lobelab.study.links import from_link, to_link
+from lobelab.study.runs import references
 from lobelab.study.script import to_script
 from lobelab.study.sections import PAGES
 from lobelab.study.settings import Choice, Count, Quantity
@@ -102,6 +105,21 @@ def test_an_imported_pattern_follows_the_frequency():
         assert study.array().directivity_dbi(90, 0) == pytest.approx(
             10 * math.log10(directivity), abs=1e-4
         )
+
+
+def test_a_search_from_the_array_takes_its_count():
+    optimizer = {"from_array": True, "method": {"kind": "gradient", "descents": 1}}
+    found = Study({"array": HALF_WAVE_LINE, "optimizer": optimizer}).run()["optimizer"]
+    assert len(found["positions_wl"]) == 10
+    large = {"layout": {"count_x": 40, "count_y": 40}}
+    with pytest.raises(InputError, match="to start from must be from 1 to 1,000, not 1,600"):
+        Study({"array": large, "optimizer": optimizer}).run()
+
+
+def test_a_search_in_a_box_has_oupa_to_compare_with_where_no_plane_holds_its_elements():
+    limits = {"space": (1, 1, 1), "min_spacing": 0.5, "max_aperture": 0.71}
+    octahedron = Problem(6, SinCos(0, 1), (45, 45), **limits)
+    assert references(octahedron)["OUPA"] == pytest.approx(11.6975, abs=1e-4)
 
 
 def test_the_first_format_still_opens_whole():
