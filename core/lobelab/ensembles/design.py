@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from lobelab import _checks
 from lobelab.cluster import ClusterError
 from lobelab.ensembles.ensemble import MAX_DRAWN, Ensemble
-from lobelab.ensembles.monte_carlo import monte_carlo
+from lobelab.ensembles.monte_carlo import MAX_TRIALS, monte_carlo
 from lobelab.ensembles.sidelobes import SidelobeRegion
 from lobelab.errors import InputError
 
@@ -29,6 +29,11 @@ class Search:
     """If it has finished with no `count`, the reason."""
 
 
+def usual_trials(probability: float) -> int:
+    """For each N that is tried: enough to see 40 misses."""
+    return max(400, round(40 / (1 - probability)))
+
+
 def required_count(
     ensemble: Ensemble,
     level_db: float,
@@ -45,13 +50,13 @@ def required_count(
     have either sign. The ensemble's own count is not used. By default each N gets enough `trials`
     to see 40 misses, and at least 400. N is settled to 2%, besides the sampling error.
     """
-    level = -_checks.number(
-        "The sidelobe level", abs(_checks.number("The level", level_db)), 1, 100
-    )
+    depth = abs(_checks.number("The sidelobe level", level_db))
+    level = -_checks.number("The sidelobe level", depth, 1, 100)
     probability = _checks.number("The probability", probability, 0.01, 0.9999)
     if trials is None:
-        trials = max(400, round(40 / (1 - probability)))
-    trials = _checks.whole("The number of trials", trials)
+        trials = usual_trials(probability)
+    trials = _checks.whole("The number of trials", trials, 1, MAX_TRIALS)
+    seed = _checks.whole("The seed", seed, 0)
     SidelobeRegion(ensemble, over)  # Bad arguments are refused now, not at the first step.
     return _search(ensemble, level, probability, over, trials, seed, executor)
 

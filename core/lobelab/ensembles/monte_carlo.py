@@ -126,13 +126,17 @@ def monte_carlo(
     vectors = _checks.finite("The directions", directions)
     if vectors.size and (vectors.ndim != 2 or vectors.shape[1] != 3):
         raise InputError(f"directions must be (K, 3) unit vectors, not of shape {vectors.shape}.")
+    vectors = vectors.reshape(-1, 3)
+    lengths = np.linalg.norm(vectors, axis=1)
+    if len(wrong := lengths[abs(lengths - 1) > 1e-3]):
+        raise InputError(f"directions must be unit vectors, but one has the length {wrong[0]:.4g}.")
     if len(vectors) > MAX_DIRECTIONS:
         raise LimitError(f"{len(vectors):,} directions are past the limit of {MAX_DIRECTIONS:,}.")
     if sidelobes is not None and sidelobes.ensemble != ensemble:
         raise InputError("The sidelobe region was made for another ensemble.")
     one = np.empty((0, 3)) if at is None else unit_vectors(*checked_pair("at", at))[None]
     seed = _checks.whole("The seed", seed, 0)
-    task = _Task(ensemble, seed, vectors.reshape(-1, 3), one, sidelobes, directivity)
+    task = _Task(ensemble, seed, vectors, one, sidelobes, directivity)
     cores = max(executor.threads, 1) if isinstance(executor, Remote) else 1
     if (hours := task.seconds * trials / 3600 / cores) > MAX_HOURS:
         raise LimitError(
@@ -163,11 +167,8 @@ def _run(task: _Task, trials: int, executor: Executor | None) -> Iterator[Trials
     size -= size % BLOCK if size > BLOCK else 0
     chunks = [range(first, min(first + size, trials)) for first in range(0, trials, size)]
     count = len(task.directions)
-    mean, squares, counts = (
-        np.zeros(count),
-        np.zeros(count),
-        np.zeros(count * _BINS, dtype=np.int64),
-    )
+    mean, squares = np.zeros(count), np.zeros(count)
+    counts = np.zeros(count * _BINS, dtype=np.int64)
     each: dict[str, Floats] = {}
     for numbers, found in zip(chunks, in_order(task, chunks, executor, _pool_bins), strict=True):
         done, shift = numbers.stop, found["mean"] - mean
@@ -177,7 +178,7 @@ def _run(task: _Task, trials: int, executor: Executor | None) -> Iterator[Trials
             if name not in each:
                 each[name] = np.empty(trials if len(found[name]) else 0)
             each[name][numbers.start : done] = found[name]
-        if "bins" not in found and "counts" not in found:
+        if "bins" not in found and "counts" not in found:  # Pooled: a later chunk has them.
             continue
         counts = counts + (_counted(found["bins"]) if "bins" in found else found["counts"])
         stderr = np.sqrt(squares / (done * (done - 1))) if done > 1 else mean * np.nan

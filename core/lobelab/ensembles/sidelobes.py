@@ -19,6 +19,7 @@ from lobelab.geometry import Floats, decibels, spiral_angles, unit_vectors
 SPANS = ("azimuth", "sphere")
 MAX_SAMPLES = 4_000_000
 _CANDIDATES = 8
+_SILENT = 1e-30  # An element's power, relative to that in the beam.
 _ANY_AXIS = np.array([0.48, 0.6, 0.64])
 _AROUND = np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1], [1, -1], [-1, 1]], float)
 
@@ -65,14 +66,17 @@ class SidelobeRegion:
 
     @property
     def is_empty(self) -> bool:
-        """True where the beam, or the mean pattern's slope, reaches everywhere."""
+        """True where the beam, or the mean pattern's slope, reaches all that the element does."""
         if self.over == "azimuth":
-            return not self.holds(self._circle).any()
-        return not self.holds(unit_vectors(*spiral_angles(5000))).any()
+            return not self._may_have_lobes(self._circle).any()
+        return not self._may_have_lobes(unit_vectors(*spiral_angles(5000))).any()
 
     def holds(self, directions: Floats) -> np.ndarray:
         """Whether each unit vector is far enough from the beam."""
         return self._distance(directions) >= self._edge
+
+    def _may_have_lobes(self, directions: Floats) -> np.ndarray:
+        return self.holds(directions) & (self.ensemble._gain(directions) > _SILENT)
 
     def _distance(self, directions: Floats) -> Floats:
         along = self.ensemble._size(self.ensemble._q(directions))
@@ -138,9 +142,7 @@ class SidelobeRegion:
             return [(lambda at: ensemble._q(cut._at(at)), side * cut._angles) for side in (1, -1)]
         # Of all directions, χ falls most slowly along an axis.
         steps = np.linspace(0, 4 * np.pi, 2 * len(cut._angles))
-        axes = np.eye(3)[: ensemble.law.dimensions][
-            ensemble.law.variances[: ensemble.law.dimensions] > 0
-        ]
+        axes = np.eye(3)[ensemble.law.variances > 0]
         return [(lambda at, axis=axis: at[..., None] * axis, steps) for axis in axes]  # type: ignore[misc]
 
     def _three_db_edge(self) -> float:
@@ -204,11 +206,12 @@ class SidelobeRegion:
             points = unit_vectors(*spiral_angles(count))
             if ensemble.law.dimensions == 2 and isinstance(ensemble.element, Isotropic):
                 points = points[: count // 2 + 1]  # The lower half mirrors the upper.
-        points = points[self.holds(points)]
+        points = points[self._may_have_lobes(points)]
         if not len(points):
             raise InputError(
                 "There is no sidelobe region: the main beam, or the slope of the mean pattern, "
-                "reaches all around. Use a larger region, or start the sidelobe region earlier."
+                "reaches wherever the element radiates. Use a larger region, or start the sidelobe "
+                "region earlier."
             )
         return points
 

@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import ClassVar
 
 from lobelab.ensembles import LAWS, Ensemble, Phasing, Search, SidelobeRegion, required_count
+from lobelab.ensembles.design import usual_trials
 from lobelab.ensembles.ensemble import MAX_COUNT
 from lobelab.ensembles.laws import MAX_SIZE
 from lobelab.study.element_settings import ELEMENTS
@@ -159,8 +160,7 @@ class Requirement(Settings):
 
     @property
     def trials(self) -> int:
-        """For each N that is tried: enough to see 40 misses."""
-        return max(400, round(40 / (1 - self.percent / 100)))
+        return usual_trials(self.percent / 100)
 
     def search(self, design: EnsembleDesign, executor: Executor | None = None) -> Iterator[Search]:
         return required_count(

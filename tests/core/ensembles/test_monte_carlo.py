@@ -169,3 +169,24 @@ def test_a_level_that_no_count_reaches_is_explained():
     assert "−17.6 dB" in search.why_not
     assert last(required_count(Ensemble(GaussianDisc(1), 1), -20, 0.9, trials=100)).count > 300
     assert "no sidelobe region" in last(required_count(Ensemble(Disc(0), 1), -10, 0.9)).why_not
+
+
+@pytest.mark.parametrize("over", ["azimuth", "sphere"])
+def test_there_are_no_sidelobes_to_search_behind_a_one_sided_element(over):
+    ensemble = Ensemble(Ball(1), 8, steering=(10, 0), element=elements.Cosine(1))
+    # The horizon is from 80° to 100° off the beam.
+    assert not SidelobeRegion(ensemble, over, 75).is_empty
+    assert SidelobeRegion(ensemble, over, 105).is_empty
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda nodes: monte_carlo(nodes, 9, directions=[[3, 4, 0]]), "has the length 5"),
+        (lambda nodes: required_count(nodes, -10, 0.9, seed=-1), "The seed"),
+        (lambda nodes: required_count(nodes, -10, 0.9, trials=10**8), "number of trials"),
+    ],
+)
+def test_bad_arguments_are_refused_before_the_run(make, cause):
+    with pytest.raises(InputError, match=cause):
+        make(Ensemble(Disc(3), 4))
