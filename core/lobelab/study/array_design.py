@@ -212,14 +212,13 @@ class ArrayDesign(Settings):
 
     def cautions(self) -> list[str]:
         """What is easily overlooked in these settings, in words."""
-        element = self.part("element")
-        is_physical = (
-            getattr(self.values().get("layout.table"), "unit", None) or self.unit
-        ) != "wl"
-        return element.cautions(self.frequency, is_physical)
+        table = self.values().get("layout.table")
+        unit = self.unit if table is None else table.unit
+        return self.part("element").cautions(self.frequency, is_physical=unit != "wl")
 
     def by_hand(self, table: ElementTable) -> dict[str, Any]:
         """The values that put `table`, which holds all that `placement` does, in its place."""
+        # Choosing a layout may change these two, so they are set again after it.
         beam = {name: getattr(self, name) for name in ("steer", "steer_theta")}
         return (
             {"layout": "hand", "layout.table": table, "taper": "uniform"} | _AFTER_THE_LAYOUT | beam

@@ -22,6 +22,7 @@ TITLES = {"source": "One source", "elements": "Separate elements"}
 _MOST_RAYS = 1e9
 _FIRST_RAYS = 2.5e6
 _FEWEST_POINTS = 16
+_SECONDS_PER_RAY = 60e-9
 Maps = dict[str, Fields]
 """By model, at the middles of a grid's cells, row by row."""
 
@@ -71,7 +72,7 @@ class Coverage:
 
     def _rays_per_point(self, model: str) -> float:
         """For one source, as many as would take as long as its pattern does."""
-        pattern = self.setup.array._pattern.seconds(16_000) / 16_000 / 60e-9
+        pattern = self.setup.array._pattern.seconds(16_000) / 16_000 / _SECONDS_PER_RAY
         return self.setup.rays_per_point(model) * (2 + pattern if model == "source" else 1)
 
     def _side(self, rays: float, model: str) -> int:

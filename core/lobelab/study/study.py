@@ -29,6 +29,10 @@ class Study:
     """
 
     def __init__(self, settings: Mapping[str, Any] | None = None) -> None:
+        if not isinstance(settings, Mapping | None):
+            raise InputError(
+                f"Expected tables of settings, not {settings!r}. Study.load reads a file."
+            )
         tables = {"version": study_file.VERSION, **(settings or {})}
         self._sections, self._page = study_file.from_tables(tables)
         self._sections.setdefault(self._page, PAGES[self._page].section())

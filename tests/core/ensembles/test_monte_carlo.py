@@ -153,13 +153,15 @@ def test_a_minimum_spacing_is_kept_or_refused():
 
 
 def test_the_count_that_is_needed_holds_on_other_draws_and_the_sphere_needs_more():
-    ensemble = Ensemble(Disc(3), 1)
-    azimuth = last(required_count(ensemble, -10, 0.8, trials=2000)).count
-    for count, expected in ((azimuth, 0.8), (int(0.8 * azimuth), None)):
+    def share_met(count):
         check = replace(ensemble, count=count)
         run = last(monte_carlo(check, 4000, seed=9, sidelobes=SidelobeRegion(check, start="beam")))
-        met = (run.peak_sidelobe_db <= -10).mean()
-        assert met == pytest.approx(expected, abs=0.05) if expected else met < 0.7
+        return (run.peak_sidelobe_db <= -10).mean()
+
+    ensemble = Ensemble(Disc(3), 1)
+    azimuth = last(required_count(ensemble, -10, 0.8, trials=2000)).count
+    assert share_met(azimuth) == pytest.approx(0.8, abs=0.05)
+    assert share_met(int(0.8 * azimuth)) < 0.7
     assert last(required_count(ensemble, 10, 0.8, over="sphere", trials=200)).count > 1.25 * azimuth
 
 

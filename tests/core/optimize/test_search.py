@@ -113,7 +113,9 @@ def test_baselines(count, line, ring):
     [(6, 12.559), (8, 14.158), (9, 14.788), (12, 16.244), (16, 17.777), (25, 20.060), (36, 21.888)],
 )
 def test_the_default_search_reaches_the_best_known(count, table):
-    assert dbi(best(costa(count))) > table - 0.02
+    # The best so far never falls, so the rest of the search need not be waited for.
+    goal = table - 0.02
+    assert any(step.best_dbi > goal and dbi(step) > goal for step in search(costa(count)))
 
 
 @pytest.mark.parametrize(

@@ -167,6 +167,11 @@ def test_what_is_wrong_with_a_study_is_named(text, cause):
         Study.from_toml(text.encode(), "my.toml")
 
 
+def test_a_path_in_place_of_settings_is_sent_to_load():
+    with pytest.raises(InputError, match=r"Study\.load"):
+        Study("my.toml")
+
+
 def test_a_study_saved_by_a_windows_editor_opens():
     text = Study({"array": HALF_WAVE_LINE}).to_toml().decode().replace("\n", "\r\n")
     for encoding in ("utf-8-sig", "utf-16"):
