@@ -59,8 +59,8 @@ class Cluster(Remote):
         match = _ADDRESS.fullmatch(str(address).strip())
         if not match or not 0 < int(match[3]) < 65536:
             raise ClusterError(
-                f"A scheduler's address is like tcp://10.0.0.5:8786 or tls://head:8786, not \""
-                f'{address}".'
+                "A scheduler's address is like tcp://10.0.0.5:8786 or tls://head:8786, "
+                f'not "{address}".'
             )
         self.address = f"{match[1] or 'tcp'}://{match[2]}:{match[3]}"
         self.workers = self.threads = 0
@@ -74,8 +74,10 @@ class Cluster(Remote):
             ) from None
         logging.getLogger("distributed.client").addFilter(_is_worth_logging)
         self._futures: set[Future[Any]] = set()
-        self._is_shut, self._numbers = False, itertools.count()
+        self._is_shut = False
+        self._shutting = threading.Lock()  # A task that slipped in later would never finish.
         # These belong to the loop's thread.
+        self._numbers = itertools.count()
         self._session: asyncio.Task[_Session] | None = None
         self._closing = asyncio.Event()
         started: Future[asyncio.AbstractEventLoop] = Future()
@@ -99,17 +101,20 @@ class Cluster(Remote):
         key = hashlib.sha256(work).hexdigest() if len(work) > _LARGE_BYTES else None
 
         def submit(*args: Any, **kwargs: Any) -> Future[_Result]:
-            if self._is_shut:
-                raise RuntimeError("cannot schedule new futures after shutdown")
-            return self._start(self._perform(work, key, _packed((args, kwargs))))
+            arguments = _packed((args, kwargs))
+            with self._shutting:
+                if self._is_shut:
+                    raise RuntimeError("cannot schedule new futures after shutdown")
+                return self._start(self._perform(work, key, arguments))
 
         return submit
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Disconnect; the cluster lives on. Unless it waits for them, tasks are canceled."""
-        if self._is_shut:
-            return
-        self._is_shut = True
+        with self._shutting:
+            if self._is_shut:
+                return
+            self._is_shut = True
         try:
             if wait and not cancel_futures:
                 for future in self._futures.copy():
@@ -176,10 +181,11 @@ class _Session:
             answers = await asyncio.wait_for(asked, _PATIENCE * self._timeout)
             for answer in answers.values():
                 _check_fit(answer)
+        except (ClusterError, asyncio.CancelledError):
+            await self.end(self._lost)
+            raise
         except Exception as error:
-            await self.end("It never began.")
-            if isinstance(error, ClusterError):
-                raise
+            await self.end(self._lost)
             silent = f"No Dask scheduler answered within {self._timeout:g} s"
             is_silent = isinstance(error, TimeoutError) or not str(error)
             raise ClusterError(
@@ -208,14 +214,14 @@ class _Session:
 
     async def _watch(self) -> None:
         """Dask itself would wait forever for a silent scheduler, or for a worker to come."""
-        patience, staffed = _PATIENCE * self._timeout, time.monotonic()
-        while time.monotonic() < staffed + patience:
+        patience, worker_seen = _PATIENCE * self._timeout, time.monotonic()
+        while time.monotonic() < worker_seen + patience:
             await asyncio.sleep(_WATCH_SECONDS)
             try:
                 if self._client.status != "running":
                     raise ConnectionError
                 if await self._count_workers(patience):
-                    staffed = time.monotonic()
+                    worker_seen = time.monotonic()
             except Exception:
                 return await self.end(self._lost)
         await self.end(f"All workers have left {self._name}.")
@@ -257,13 +263,14 @@ class _Session:
         return answer
 
     async def _fetched(self, task: Any) -> Any:
+        """The task's result, or None if the connection fails first."""
         try:
             return await task
         except self._cluster._dask.KilledWorker:
             raise ClusterError(
                 "Several workers died on the same task. They may have too little memory."
             ) from None
-        except (CancelledError, OSError):
+        except Exception:  # Which kind a lost connection raises depends on the moment.
             if task.status == "error":  # The task's own.
                 raise
             await self.end(self._lost)
@@ -296,6 +303,7 @@ def _version() -> str:
 
 
 def _check_fit(answer: object) -> None:
+    """A worker that cannot do our tasks answers with its address and its version of lobelab."""
     if isinstance(answer, tuple):
         worker, found = answer
         has = f"has lobelab {found}" if found else "cannot import lobelab"
