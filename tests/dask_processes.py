@@ -60,12 +60,20 @@ class Relay:
             while True:
                 near = self._listener.accept()[0]
                 if not self.is_up:
-                    near.close()
+                    self._ends.append(near)
+                    threading.Thread(target=self._hang_up, args=[near], daemon=True).start()
                     continue
                 far = socket.create_connection(self._target)
                 self._ends += near, far
                 for pair in ((near, far), (far, near)):
                     threading.Thread(target=self._copy, args=pair, daemon=True).start()
+
+    @staticmethod
+    def _hang_up(end):
+        """Only once the client speaks: Dask retries an earlier failure until its time is up."""
+        with suppress(OSError):
+            end.recv(1)
+            end.shutdown(socket.SHUT_RDWR)
 
     @staticmethod
     def _copy(source, sink):

@@ -6,9 +6,10 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from concurrent.futures import Future
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import astuple
 from functools import partial
 
@@ -65,9 +66,12 @@ def cluster(processes, observer):
         yield connected
 
 
+@contextmanager
 def closing_now(cluster):
-    cluster.close = partial(cluster.shutdown, cancel_futures=True)
-    return closing(cluster)
+    try:
+        yield cluster
+    finally:
+        cluster.shutdown(cancel_futures=True)
 
 
 def tasks_begun(observer):
@@ -84,9 +88,9 @@ def is_idle(observer):
 
 
 def endless():
-    def work(_):
-        import time
+    """A local function travels as code. The workers could not import this module."""
 
+    def work(_):
         while True:
             check_wanted()
             time.sleep(0.01)
@@ -293,9 +297,44 @@ def test_a_port_that_stays_silent_is_given_up():
         connect(f"127.0.0.1:{silent.getsockname()[1]}", timeout=0.3)
 
 
+def test_ctrl_c_while_connecting_closes_the_client(monkeypatch):
+    clients = []
+
+    def noted(*arguments, **options):
+        clients.append(Client(*arguments, **options))
+        return clients[0]
+
+    class Interrupted(Future):
+        def result(self):
+            until(lambda: clients)
+            raise KeyboardInterrupt
+
+    def start(steps, loop, start=asyncio.run_coroutine_threadsafe):
+        start(steps, loop)
+        return Interrupted()
+
+    monkeypatch.setattr("distributed.Client", noted)
+    monkeypatch.setattr(asyncio, "run_coroutine_threadsafe", start)
+    with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(KeyboardInterrupt):
+        connect(f"127.0.0.1:{silent.getsockname()[1]}", timeout=60)
+    assert clients[0].status == "closed"
+
+
+def test_any_failure_to_fetch_a_result_is_a_lost_connection(cluster, monkeypatch):
+    async def closed(*_, **__):
+        raise RuntimeError("ConnectionPool is closed")
+
+    monkeypatch.setattr(Client, "_gather", closed)
+    with pytest.raises(ClusterError, match="was lost"):
+        cluster.submit(int).result()
+
+
 def test_a_scheduler_needs_workers(tmp_path):
-    with closing(Processes(tmp_path)) as bare, pytest.raises(ClusterError, match="no workers"):
-        connect(bare.address, timeout=2)
+    with closing(Processes(tmp_path)) as bare:
+        # A scheduler that is still starting would use up the timeout, and give another error.
+        Client(bare.address, set_as_default=False).close()
+        with pytest.raises(ClusterError, match="no workers"):
+            connect(bare.address, timeout=2)
 
 
 def test_workers_need_the_same_lobelab(processes, cluster, observer, monkeypatch):
@@ -337,9 +376,9 @@ def test_a_scheduler_lost_midway_is_an_error_and_the_next_job_connects_anew(proc
         with pytest.raises(ClusterError, match="Random arrays"):
             Study({"random": {"trials": 10}}).run(executor=cluster)
         relay.is_up = True
-        best = run.history[-1].best_dbi
+        before = tasks_begun(observer)
         run.advance(cluster)
-        assert run.history[-1].best_dbi >= best
+        assert tasks_begun(observer) > before
     until(lambda: is_idle(observer))
 
 
@@ -434,12 +473,13 @@ def test_the_random_page_draws_and_searches_there(observer, loop):
         runs_there_and_stops(observer, loop, press, lambda: "Monte Carlo<" in bar.html, press)
         assert "Draws run on a cluster of 2 workers." in bar.html
         view = page._stage.made("needed")
-        loop(lambda: view.wanted.apply({"percent": 99.99, "level_db": -3}))
-        press, words = view._start_or_stop, view._words
         runs_there_and_stops(
-            observer, loop, lambda: None if view._running else press(),
-            lambda: "so far. Draws run on a cluster" in words.html, press,
-        )  # fmt: skip
+            observer,
+            loop,
+            start=lambda: view.wanted.apply({"percent": 99.99, "level_db": -3}),
+            has_progressed=lambda: "so far. Draws run on a cluster" in view._words.html,
+            stop=view._start_or_stop,
+        )
         until(lambda: is_idle(observer))
 
 
