@@ -6,7 +6,16 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from lobelab.cli.console import ELEMENT_FORMS, Symmetry, plain_errors, print_json, print_table, tell
+from lobelab.cli.console import (
+    AsJson,
+    ElementForm,
+    Symmetry,
+    labeled,
+    plain_errors,
+    print_json,
+    print_table,
+    tell,
+)
 from lobelab.errors import InputError
 
 
@@ -41,9 +50,9 @@ def analyze(
             metavar="θ,φ", help="Where to read the directivity. Default: --steer, else the peak."
         ),
     ] = None,
-    element: Annotated[str, Option(metavar="E", help=f"One of {ELEMENT_FORMS}.")] = "isotropic",
+    element: ElementForm = "isotropic",
     symmetry: Symmetry = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Exact directivity, peak, beamwidths and sidelobe level of a layout."""
     from lobelab.cli.arguments import parse_direction, parse_element, read_file
@@ -84,5 +93,6 @@ def analyze(
         print_json(asdict(metrics))
     else:
         found = readouts(metrics, 6) + further_readouts(metrics, hertz and wavelength_m(hertz))
-        rows = [(r.label, f"{r.value}  {r.detail}".rstrip()) for r in found]
-        print_table([("Elements", f"{metrics.count:,}"), *rows, ("Method", metrics.method)])
+        print_table(
+            [("Elements", f"{metrics.count:,}"), *labeled(found), ("Method", metrics.method)]
+        )

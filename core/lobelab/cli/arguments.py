@@ -31,9 +31,9 @@ def parse_direction(flag: str, text: str) -> tuple[float, float]:
     parts = [part.strip(" °") for part in text.strip("() ").split(",")]
     if len(parts) != 2:
         raise InputError(f'{flag} takes θ,φ in degrees, such as 30,45, not "{text}".')
-    return _checks.number(f"θ of {flag}", parts[0], -180, 180), _checks.number(
-        f"φ of {flag}", parts[1], -360, 360
-    )
+    theta = _checks.number(f"θ of {flag}", parts[0], -180, 180)
+    phi = _checks.number(f"φ of {flag}", parts[1], -360, 360)
+    return theta, phi
 
 
 def parse_element(
@@ -41,18 +41,25 @@ def parse_element(
 ) -> elements.Element:
     """A built-in element, or that of a pattern file at `frequency` in hertz."""
     kind, _, rest = text.strip().lower().partition(":")
-    values = [part.strip() for part in rest.split(",")] if rest else []
+    if kind in _ELEMENTS:
+        element = _built_in(kind, [part.strip() for part in rest.split(",")] if rest else [], text)
+        if symmetry is not None:
+            tell(f"--symmetry is not used: it completes a pattern file, and {kind} is none.")
+        return element
+    if not os.path.exists(text):  # noqa: PTH110  (Path raises on long names.)
+        raise InputError(f'There is no element or file "{text}". --element takes {ELEMENT_FORMS}.')
+    found, _ = open_pattern(Path(text), frequency=frequency, symmetry=symmetry)
+    return found.at(frequency).element
 
+
+def _built_in(kind: str, values: list[str], text: str) -> elements.Element:
     def number(index: int) -> float:
         return _checks.number(f'Value {index + 1} of --element "{text}"', values[index])
 
     if kind == "dipole" and len(values) == 4:
         return elements.Dipole(number(0), (number(1), number(2), number(3)))
-    if kind not in _ELEMENTS and os.path.exists(text):  # noqa: PTH110  (Path raises on long names.)
-        found, _ = open_pattern(Path(text), frequency=frequency, symmetry=symmetry)
-        return found.at(frequency).element
-    make, types = _ELEMENTS.get(kind, (None, ()))
-    if make is None or len(values) > len(types) or (kind == "sincos" and len(values) != 2):
+    make, types = _ELEMENTS[kind]
+    if len(values) > len(types) or (kind == "sincos" and len(values) != 2):
         raise InputError(f'--element takes {ELEMENT_FORMS}, not "{text}".')
     return make(*(number(i) if types[i] is float else value for i, value in enumerate(values)))
 

@@ -4,7 +4,7 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -14,6 +14,7 @@ from lobelab.errors import InputError, PrecisionWarning
 
 if TYPE_CHECKING:
     from lobelab.cluster import Cluster
+    from lobelab.study.readouts import Readout
 
 _Step = TypeVar("_Step")
 
@@ -22,6 +23,8 @@ ELEMENT_FORMS = (
     "ground-dipole:LENGTH,HEIGHT,AXIS, crossed:LENGTH,PHASE,HEIGHT, patch:LENGTH,WIDTH, "
     "gaussian:BEAMWIDTH, 3gpp:SLANT, buchanan, or a pattern file"
 )
+ElementForm = Annotated[str, typer.Option(metavar="E", help=f"One of {ELEMENT_FORMS}.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Symmetry = Annotated[
     str | None,
     typer.Option(metavar="axial|quadrant|xz|yz", help="Completes the cuts of a pattern file."),
@@ -101,6 +104,11 @@ def print_json(result: dict[str, Any]) -> None:
         for key, value in result.items()
     }
     print(json.dumps(finite, indent=2, allow_nan=False))
+
+
+def labeled(readouts: Iterable["Readout"]) -> list[tuple[str, str]]:
+    """The rows that `print_table` takes."""
+    return [(each.label, f"{each.value}  {each.detail}".rstrip()) for each in readouts]
 
 
 def print_table(rows: list[tuple[str, str]]) -> None:

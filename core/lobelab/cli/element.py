@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from lobelab.cli.console import Symmetry, plain_errors, print_json, print_table
+from lobelab.cli.console import AsJson, Symmetry, plain_errors, print_json, print_table
 
 __all__ = ["element"]
 
@@ -20,7 +20,7 @@ def element(
         Option(metavar="F", help="Such as 3.5GHz; the file's nearest is used. Default: its first."),
     ] = None,
     symmetry: Symmetry = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Peak directivity of the pattern in a file, beside the gain that the file states."""
     from lobelab.cli.arguments import open_pattern

@@ -5,11 +5,13 @@ from typing import Annotated, Any
 from typer import Option
 
 from lobelab.cli.console import (
-    ELEMENT_FORMS,
+    AsJson,
+    ElementForm,
     PatternFrequency,
     Scheduler,
     Symmetry,
     cluster_at,
+    labeled,
     last_of,
     plain_errors,
     print_json,
@@ -21,7 +23,7 @@ from lobelab.cli.console import (
 def optimize(
     count: Annotated[int, Option(metavar="N", help="The number of elements.")],
     target: Annotated[str, Option(metavar="θ,φ", help="The beam's direction, in degrees.")],
-    element: Annotated[str, Option(metavar="E", help=f"One of {ELEMENT_FORMS}.")] = "isotropic",
+    element: ElementForm = "isotropic",
     method: Annotated[
         str, Option(metavar="M", help="gradient, oupa, ga, ga-marginal or ga-stall.")
     ] = "gradient",
@@ -45,7 +47,7 @@ def optimize(
     frequency: PatternFrequency = None,
     symmetry: Symmetry = None,
     scheduler: Scheduler = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Place elements for the highest directivity. Ctrl-C prints the best so far."""
     from lobelab.cli.arguments import parse_direction, parse_element
@@ -77,5 +79,5 @@ def optimize(
     if as_json:
         print_json(result)
         return
-    print_table([(r.label, f"{r.value}  {r.detail}".rstrip()) for r in figures.readouts(found)])
+    print_table(labeled(figures.readouts(found)))
     print(f"\n{figures.as_csv(found.layout)}", end="")

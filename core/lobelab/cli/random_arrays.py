@@ -5,11 +5,14 @@ from typing import Annotated, Any, cast
 from typer import Option
 
 from lobelab.cli.console import (
-    ELEMENT_FORMS,
+    AsJson,
+    ElementForm,
     PatternFrequency,
     Scheduler,
     Symmetry,
     cluster_at,
+    labeled,
+    last_of,
     plain_errors,
     print_json,
     print_table,
@@ -21,7 +24,6 @@ _REGIONS = (
     "line, square, disc, ring, ball, shell, cube, cylinder, gaussian-disc, gaussian-ball, "
     "truncated-disc or truncated-ball."
 )
-_SPANS = "azimuth|sphere"
 
 
 def random(
@@ -35,7 +37,7 @@ def random(
     at: Annotated[
         str | None, Option(metavar="θ,φ", help="Where to read the pattern. Default: --steer.")
     ] = None,
-    element: Annotated[str, Option(metavar="E", help=f"One of {ELEMENT_FORMS}.")] = "isotropic",
+    element: ElementForm = "isotropic",
     loop: Annotated[str, Option(metavar="closed|open", help="How nodes are phased.")] = "closed",
     phase_error: Annotated[float, Option(metavar="DEG", help="Gaussian, rms.")] = 0.0,
     position_error: Annotated[
@@ -48,7 +50,8 @@ def random(
         bool, Option("--directivity", help="With --trials: each draw's exact directivity.")
     ] = False,
     sidelobes: Annotated[
-        str | None, Option(metavar=_SPANS, help="With --trials: each draw's peak sidelobe there.")
+        str | None,
+        Option(metavar="azimuth|sphere", help="With --trials: each draw's peak sidelobe there."),
     ] = None,
     need: Annotated[
         str | None,
@@ -57,12 +60,11 @@ def random(
     frequency: PatternFrequency = None,
     symmetry: Symmetry = None,
     scheduler: Scheduler = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """The average beam of nodes scattered over a region, by theory and by Monte Carlo."""
     from lobelab import ensembles
     from lobelab.cli.arguments import parse_direction, parse_element
-    from lobelab.cli.console import last_of
     from lobelab.geometry import parse_frequency
     from lobelab.study import ensemble_figures as figures
 
@@ -124,4 +126,4 @@ def random(
     if as_json:
         print_json(result)
     else:
-        print_table([(r.label, f"{r.value}  {r.detail}".rstrip()) for r in words])
+        print_table(labeled(words))

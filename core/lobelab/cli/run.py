@@ -3,9 +3,17 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from lobelab.cli.console import Scheduler, cluster_at, last_of, plain_errors, print_json, tell
+from lobelab.cli.console import (
+    AsJson,
+    Scheduler,
+    cluster_at,
+    last_of,
+    plain_errors,
+    print_json,
+    tell,
+)
 
 StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study file, as Save writes it.")]
 
@@ -13,7 +21,7 @@ StudyPath = Annotated[Path, Argument(metavar="STUDY", help="A study file, as Sav
 def run(
     study: StudyPath,
     scheduler: Scheduler = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Compute a study, without a browser."""
     from lobelab.study import Study

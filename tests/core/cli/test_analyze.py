@@ -58,7 +58,8 @@ def test_an_exact_null_is_null_in_json_and_minus_infinity_in_words(square):
         (["--frequency", "-1MHz"], "above 0"),
         (["--steer", "30"], "--steer takes θ,φ"),
         (["--at", "nan,0"], "finite"),
-        (["--element", "horn"], "--element takes"),
+        (["--element", "horn.ffd"], 'no element or file "horn.ffd"'),
+        (["--element", "sincos:1"], "--element takes"),
         (["--element", "sincos:-1,0"], "exponent u"),
         (["--units", "parsec"], "must be one of"),
     ],
@@ -133,6 +134,10 @@ def test_symmetry_completes_the_single_cut_of_an_element(square, tmp_path):
     assert run(*square, "--element", cut).exit_code == 2
     found = figures(*square, "--element", cut, "--symmetry", "axial")
     assert found["directivity_dbi"] == pytest.approx(23.218115486, abs=1e-3)
+
+
+def test_a_symmetry_without_a_pattern_file_is_pointed_out(square):
+    assert "--symmetry is not used" in run(*square, "--symmetry", "axial").stderr
 
 
 def test_further_elements_by_name_and_from_a_file(square, tmp_path):

@@ -1,7 +1,5 @@
 import json
 import math
-import os
-from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -31,12 +29,8 @@ def sweep(tmp_path):
 
 
 @pytest.fixture
-def published():
-    """Other projects' files, which their licenses keep out of this one."""
-    folder = Path(os.environ.get("LOBELAB_TEST_DATA", "/nonexistent"))
-    if not (folder / "patterns").is_dir():
-        pytest.skip("LOBELAB_TEST_DATA does not name a folder of published files")
-    return folder
+def published(published_layouts):
+    return published_layouts.with_name("patterns")
 
 
 def test_json_has_the_promised_keys(sweep):
@@ -79,21 +73,13 @@ def test_bad_input_exits_2_with_one_message(sweep):
 )
 def test_published_patterns(published, arguments, dbi, stated):
     name, *options = arguments.split()
-    found = figures("element", published / "patterns" / name, *options)
+    found = figures("element", published / name, *options)
     assert found["peak_dbi"] == pytest.approx(dbi, abs=0.05)
     assert found["stated_gain_dbi"] == (stated and pytest.approx(stated, abs=0.005))
 
 
 def test_published_cuts(published):
-    panel = figures("element", published / "patterns/planet_B800A065-18-4E.pln")
+    panel = figures("element", published / "planet_B800A065-18-4E.pln")
     assert (panel["stated_gain_dbi"], panel["is_estimate"]) == (15.75, True)
     for name in ("cst_patch_array_cut.txt", "grasp_hpol_horn.cut"):
-        assert "symmetry" in run("element", published / "patterns" / name).stderr
-
-
-@pytest.mark.parametrize(("steer", "dbi"), [("0,0", 23.205), ("30,90", 22.484)])
-def test_published_layout_with_its_own_pattern(published, steer, dbi):
-    layout = published / "layouts/hfss_exportelement.txt"
-    options = "--element", published / "patterns/hfss_patch_3p5GHz.ffd", "--frequency", "3.5GHz"
-    found = figures("analyze", layout, *options, "--steer", steer)
-    assert found["directivity_dbi"] == pytest.approx(dbi, abs=0.05)
+        assert "symmetry" in run("element", published / name).stderr
