@@ -1,4 +1,4 @@
-"""Layout files as other programs write them."""
+"""Layout files as other programs write them, but undated, so that every run has the same bytes."""
 
 import io
 import zipfile
@@ -26,7 +26,8 @@ def npz(**arrays):
 
 
 def mat(compressed=True, **arrays):
-    return _written(savemat, arrays, do_compression=compressed)
+    data = _written(savemat, arrays, do_compression=compressed)
+    return b"MATLAB 5.0 MAT-file".ljust(116) + data[116:]
 
 
 def mat73(change=None, **arrays):
@@ -62,7 +63,9 @@ def xlsx(change=None, **sheets):
             sheet.append(list(row))
     if change:
         change(book)
-    return _written(book.save)
+    parts = members(_written(book.save))
+    del parts["docProps/core.xml"]
+    return zipped(parts)
 
 
 def members(data):
@@ -71,11 +74,9 @@ def members(data):
 
 
 def zipped(parts):
-    with zipfile.ZipFile(
-        file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
-    ) as archive:
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         for name, content in parts.items():
-            archive.writestr(name, content)
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
     return file.getvalue()
 
 
