@@ -104,12 +104,7 @@ def _wire_of(element: Element) -> tuple[float, Floats]:
                 f"An NEC deck takes dipoles up to {_LONGEST:g} λ, not {element.length:g} λ."
             )
         return max(element.length, _SHORT), element._axis
-    is_sine = isinstance(element, SinCos) and (element.u, element.v, element.polarization) == (
-        1,
-        0,
-        "theta",
-    )
-    if is_sine or isinstance(element, Hertzian):
+    if isinstance(element, Hertzian) or element == SinCos(1, 0):
         return _SHORT, element._axis
     raise InputError(
         f"An NEC deck is made of wires, and {element} is not one. "
@@ -149,11 +144,8 @@ def _refuse_touching(centers: Floats, halves: Floats, numbers: np.ndarray) -> No
 def _gaps(offsets: Floats, a: Floats, b: Floats) -> Floats:
     """The least |offset + s·a − t·b| for s and t from −1 to 1, where |a| = |b|."""
     size = np.vecdot(a, a)
-    cosine, on_a, on_b = (
-        np.vecdot(a, b) / size,
-        np.vecdot(offsets, a) / size,
-        np.vecdot(offsets, b) / size,
-    )
+    cosine = np.vecdot(a, b) / size
+    on_a, on_b = np.vecdot(offsets, a) / size, np.vecdot(offsets, b) / size
     s = np.clip((cosine * on_b - on_a) / np.maximum(1 - cosine**2, 1e-12), -1, 1)
     t = np.clip(on_b + cosine * s, -1, 1)
     s = np.clip(cosine * t - on_a, -1, 1)

@@ -33,8 +33,13 @@ def hdf5_variables(data: bytes, name: str) -> dict[str, Variable]:
         done = subprocess.run(
             command, input=data, capture_output=True, timeout=_SECONDS, env=environment, check=True
         )
-    except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
+    except subprocess.CalledProcessError:
         raise damaged(name, "v7.3 MAT-file") from None
+    except subprocess.TimeoutExpired:
+        raise LimitError(
+            f"{name} did not open within the limit of {_SECONDS} s. It may be damaged or very "
+            "large. Save only the layout's variables, with -v7."
+        ) from None
 
     def refuse(key: str) -> np.ndarray:
         raise LimitError(

@@ -1,5 +1,7 @@
 """From columns of numbers to positions, weights and orientations."""
 
+import re
+
 import numpy as np
 
 from lobelab.errors import InputError
@@ -12,6 +14,7 @@ from lobelab.geometry import LENGTH_UNITS, METERS_PER_UNIT, Complexes, Floats
 __all__ = ["table_of"]
 
 _LARGEST_TURN_DEG = 1e6
+_IN_WATTS = re.compile(r"[(\[_ ]w[)\]]?$", re.IGNORECASE)
 
 
 def table_of(
@@ -85,6 +88,11 @@ def _weights(
             notes.append(
                 f'"{amplitude.name}" has negative values, read as linear. If they are '
                 "decibels, call the column amplitude_db."
+            )
+        elif not amplitude.unit and _IN_WATTS.search(amplitude.name):
+            notes.append(
+                f'"{amplitude.name}" is read as an amplitude. If it is a power, give its square '
+                "root instead."
             )
         weights *= levels
     if phase := columns.get("phase"):

@@ -14,7 +14,7 @@ from lobelab.formats.patterns.samples import (
     check_patterns,
     highest_db,
 )
-from lobelab.formats.patterns.text import HEAD, Text, hertz
+from lobelab.formats.patterns.text import HEAD, Text, first_number, hertz
 
 __all__ = ["read"]
 
@@ -73,7 +73,7 @@ def _samples(text: Text, header: list[int], rows: list[int], notes: list[str]) -
             names_at, f'no column is named "{missing[0]}". Export it in spherical coordinates.'
         )
     counts = [
-        hertz(keys[key][0], "Hz") or 0
+        first_number(keys[key][0])
         for key in ("no. of theta samples", "no. of phi samples")
         if key in keys
     ]

@@ -4,8 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from lobelab.formats.patterns.text import split
-from lobelab.geometry import HERTZ_PER_UNIT
+from lobelab.formats.patterns.text import HERTZ, split
 
 __all__ = ["AXES", "Heading", "heading", "names_in"]
 
@@ -43,9 +42,8 @@ _SPELLINGS = {
     "": "realized realised rlzd pattern level value part in of m m2 a sr per",
 }
 _VOLTS = {"v": 1.0, "kv": 1e3, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9}
-_HERTZ = {unit.lower(): scale for unit, scale in HERTZ_PER_UNIT.items()}
 _MEANING = {word: meaning for meaning, words in _SPELLINGS.items() for word in words.split()}
-_MEANING |= {unit: unit for unit in (*_VOLTS, *_HERTZ)}
+_MEANING |= {unit: unit for unit in (*_VOLTS, *HERTZ)}
 # Longest first, as names run words together. Short words would be found inside any other.
 _WORD = re.compile(
     "|".join(sorted((w for w in _MEANING if len(w) > 1), key=len, reverse=True)) + "|e|[θϑφϕ°]"
@@ -87,12 +85,12 @@ def heading(index: int, name: str) -> Heading | None:
         return None
     settings = tuple(sorted((key.lower(), value) for key, value in _SETTING.findall(name)))
     bare = re.sub(r"\bd b", "db", _SETTING.sub("", name).lower())
-    spelled = _words(bare)
+    spelled = _words(re.sub(r"m(\^2|²)", "m2", bare))
     words = {_MEANING[word] for word in spelled} - {""}
-    axes = words - {"deg", "rad", "angle", *_HERTZ}
+    axes = words - {"deg", "rad", "angle", *HERTZ}
     turn = math.degrees(1) if "rad" in words else 1.0
     if len(axes) == 1 and axes <= set(AXES):
-        scale = next((_HERTZ[word] for word in words if word in _HERTZ), turn)
+        scale = next((HERTZ[word] for word in words if word in HERTZ), turn)
         return Heading(index, name, axes.pop(), scale=scale)
     components = [component for component in _COMPONENTS if component in words]
     if not axes or len(components) > 1 or words & {"elevation", "azimuth", "frequency"}:
@@ -123,8 +121,11 @@ def heading(index: int, name: str) -> Heading | None:
     else:
         return None
     if is_db:
-        is_halved = "db10" in spelled and kind == "field"
-        scale = 2.0 if is_halved else 0.5 if "db20" in spelled and kind != "field" else 1.0
+        # Plain dB is 20 log of a field or 10 log of a power. HFSS can apply either to either.
+        if kind == "field":
+            scale = 2.0 if "db10" in spelled else 1.0
+        else:
+            scale = 0.5 if "db20" in spelled else 1.0
         offset = 2.15 if "dbd" in words else 0.0
         return Heading(index, name, "size", component, kind, True, scale, offset, settings)
     # An empty bracket is how HFSS and CST say linear, and HFSS's own names need none.

@@ -6,7 +6,7 @@ import numpy as np
 
 from lobelab.formats.patterns.grid import PatternGrid
 from lobelab.formats.patterns.samples import Reading, Samples, check_count, check_patterns
-from lobelab.formats.patterns.text import HEAD, Text, hertz, is_data
+from lobelab.formats.patterns.text import HEAD, Text, first_number, hertz, is_data
 
 __all__ = ["read", "write"]
 
@@ -35,7 +35,7 @@ def read(text: Text) -> Reading | None:
     marks = [index for index in text.find(r"frequency\b") if index >= body]
     check_patterns(len(marks), text.name)
     if text.lines[body].lstrip().lower().startswith("frequencies"):
-        claimed = hertz(text.lines[body], "Hz") or 0
+        claimed = first_number(text.lines[body])
         check_count(size * claimed, text.where(body))
         if claimed != len(marks):
             raise text.error(

@@ -7,7 +7,7 @@ import numpy as np
 from lobelab.array import Array
 from lobelab.errors import InputError
 from lobelab.formats.patterns.samples import Reading, Samples, check_count, from_db
-from lobelab.formats.patterns.text import HEAD, NUMBER, Text, hertz, is_data
+from lobelab.formats.patterns.text import HEAD, NUMBER, Text, first_number, hertz, is_data
 from lobelab.geometry import Floats, angles_deg, format_frequency, unit_vectors
 
 __all__ = ["read", "write"]
@@ -49,15 +49,15 @@ def read(text: Text) -> Reading | None:
 
 
 def _cut(text: Text, mark: int, stop: int, notes: list[str]) -> tuple[Floats, Floats, list[int]]:
-    count = hertz(text.lines[mark], "Hz")
-    check_count(count or 0, text.where(mark))
+    count = first_number(text.lines[mark])
+    check_count(count, text.where(mark))
     rows = text.rows(mark + 1, stop)
     while rows and len(rows) != count and not is_data(text.lines[rows[-1]]):
         rows.pop()  # Keys may follow a cut.
     angles, losses = text.table(rows, ("angle", "attenuation"))
     is_closed = len(rows) > 1 and len(rows) - 1 == count and angles[-1] - angles[0] == 360
-    if not rows or (count not in (None, len(rows)) and not is_closed):
-        raise text.error(mark, f"{count or 0:g} rows are announced, but {len(rows):,} follow.")
+    if not rows or (count not in (0, len(rows)) and not is_closed):
+        raise text.error(mark, f"{count:g} rows are announced, but {len(rows):,} follow.")
     if losses.max() <= 0 and losses.min() < 0:
         notes.append("A cut is written in negative dB, which are taken as levels below the peak.")
         losses = -losses
@@ -76,7 +76,7 @@ def _value(text: Text, key: str) -> str:
 def _frequency(text: Text, notes: list[str]) -> float | None:
     value = _value(text, "FREQUENCY")
     unit = "GHz" if "ghz" in value.lower() else "MHz"
-    low, high = (hertz(end, unit) for end in re.split(r"(?<![eE])-|$", value + "-")[:2])
+    low, high, *_ = [hertz(end, unit) for end in re.split(r"(?<![eE])-", value)] + [None]
     if low and high:
         middle = (low + high) / 2
         notes.append(f"The file gives a band. Its middle, {format_frequency(middle)}, is used.")

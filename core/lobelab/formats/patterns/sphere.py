@@ -206,9 +206,8 @@ def _from_two_cuts(
         )
     found.is_estimate = True
     found.notes.append("The pattern is an estimate, rebuilt from a horizontal and a vertical cut.")
-    return around, two_cuts.rebuilt(theta, magnitude(parts)[0], azimuth, horizontal)[None].astype(
-        complex
-    )
+    amplitudes = two_cuts.rebuilt(theta, magnitude(parts)[0], azimuth, horizontal)
+    return around, amplitudes[None].astype(complex)
 
 
 def _by_symmetry(

@@ -19,7 +19,16 @@ from lobelab.formats.patterns.samples import (
     joined,
 )
 from lobelab.formats.patterns.table_field import FORMS, Trace
-from lobelab.formats.patterns.text import HEAD, NUMBER, Text, hertz, is_comment, is_data, split
+from lobelab.formats.patterns.text import (
+    HEAD,
+    NUMBER,
+    Text,
+    first_number,
+    hertz,
+    is_comment,
+    is_data,
+    split,
+)
 from lobelab.geometry import Floats
 
 __all__ = ["read", "write"]
@@ -85,10 +94,9 @@ def read(text: Text) -> Reading:
             gain = None if gains is None else highest_db(gains[chosen])
             piece = replace(whole.only(chosen), frequency_hz=frequency or stated)
             pieces.setdefault(frequency, []).append(replace(piece, stated_gain_dbi=gain))
-    column = axes.get("frequency") or Heading(0, "Hz", "frequency")
-    if "hz" not in column.name.lower():
+    if "frequency" in axes and "hz" not in (label := axes["frequency"].name).lower():
         if swept["frequency"].max() < 1e5:
-            raise text.error(header, f'"{column.name}" needs a unit, as in frequency_ghz.')
+            raise text.error(header, f'"{label}" needs a unit, as in frequency_ghz.')
         reading.notes.append("The frequencies name no unit, and are taken as Hz.")
     reading.blocks = [joined(blocks) for blocks in pieces.values()]
     return reading
@@ -97,7 +105,7 @@ def read(text: Text) -> Reading:
 def _check_version(text: Text, reading: Reading) -> None:
     for index in text.find(rf'"?#\s*{_MARK}', 5):
         reading.format = "lobelab pattern (CSV)"
-        if (version := hertz(text.lines[index], "Hz") or 0) > VERSION:
+        if (version := first_number(text.lines[index])) > VERSION:
             raise text.error(
                 index,
                 f"the file is of version {version:g}, and this lobelab reads up to {VERSION}. "

@@ -11,11 +11,22 @@ from lobelab.errors import InputError, LimitError
 from lobelab.formats import cells
 from lobelab.geometry import HERTZ_PER_UNIT, Floats
 
-__all__ = ["HEAD", "NUMBER", "Text", "hertz", "is_comment", "is_data", "split"]
+__all__ = [
+    "HEAD",
+    "HERTZ",
+    "NUMBER",
+    "Text",
+    "first_number",
+    "hertz",
+    "is_comment",
+    "is_data",
+    "split",
+]
 
 HEAD = 1000
 """How many lines may stand above the data."""
 NUMBER = r"[-+]?(?:\d{1,30}(?:[.,]\d{0,30})?|[.,]\d{1,30})(?:[eE][-+]?\d{1,3})?"
+HERTZ = {unit.lower(): scale for unit, scale in HERTZ_PER_UNIT.items()}
 
 _MAX_LINES = MAX_SAMPLES + 1_000_000
 _LONGEST_LINE = 2_000_000  # A wide report has a column for each φ and frequency.
@@ -25,7 +36,6 @@ _FILLING = ' \t,;"-=+|:`'  # Of empty rows and rules.
 _DATA = re.compile(r'[\s",;|]{0,99}[-+]?[.,]?\d')
 _COMMENT = re.compile(r'"?(#(?![A-Z/0]{3,7}[!?]|N/A\b)|%|//|!|\*\*)')
 _FORTRAN_EXPONENT = re.compile(r"(?<=\.\d{4})(\d{0,20})([-+]\d{3})$")
-_HERTZ = {unit.lower(): scale for unit, scale in HERTZ_PER_UNIT.items()}
 
 
 def is_data(line: str) -> bool:
@@ -42,8 +52,13 @@ def hertz(text: str, bare_unit: str | None = None) -> float | None:
     match = re.search(f"({NUMBER}){unit}", text[:300], re.IGNORECASE | re.ASCII)
     if not match:
         return None
-    value = float(match[1].replace(",", ".")) * _HERTZ[(match[2] or bare_unit or "").lower()]
+    value = float(match[1].replace(",", ".")) * HERTZ[(match[2] or bare_unit or "").lower()]
     return value if 0 < value < _LARGEST else None
+
+
+def first_number(text: str) -> float:
+    """The count or version that `text` gives, or 0 if its first number is not above that."""
+    return hertz(text, "Hz") or 0
 
 
 def split(line: str, delimiter: str) -> list[str]:

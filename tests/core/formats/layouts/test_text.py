@@ -87,6 +87,7 @@ def test_three_long_lines_are_x_y_and_z():
         (b"A1 0.5\nA2 1 2 3\nA3 2 2 4", 'Line 1 is taken as a title: "A1 0.5".'),
         (b"x;y\n1.250;0,5", '"1.250" in line 2 is read as 1250.'),
         (b"0,1\n0.5,0.5\n1.0,2.0", "Delete it if it only numbers the columns."),
+        (b"x,y,Magnitude [W]\n0,0,4", "If it is a power"),
         (b"x,y,height\n0,0,0", 'Column "height" is read as z.'),
     ],
 )

@@ -104,6 +104,12 @@ def test_a_small_file_that_unpacks_to_a_huge_one_is_refused():
             read_layout(data)
 
 
+def test_an_hdf5_file_that_takes_too_long_is_not_simply_called_damaged(monkeypatch):
+    monkeypatch.setattr("lobelab.formats.layouts.matlab_hdf5._SECONDS", 0)
+    with pytest.raises(LimitError, match="did not open within"):
+        read_layout(mat73(p=POSITIONS))
+
+
 def test_hdf5_data_in_other_files_is_not_fetched(tmp_path):
     (tmp_path / "other.h5").write_bytes(mat73(p=POSITIONS))
     POSITIONS.tofile(tmp_path / "raw")

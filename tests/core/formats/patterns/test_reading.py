@@ -188,6 +188,7 @@ FIELDS = {
     "ffe": ffe(),
     "CST in dBi": cst(),
     "CST in V/m": cst(unit="V/m", total="E   "),
+    "CST in W/m^2": cst(unit="", total="P   ").replace("[      ]", "[W/m^2 ]"),
     "CST linear gain": cst(unit="", total="Gain"),
     "CST with negative θ": cst(**BOTH_SIDES),
     "CST Ludwig-3": cst(("Cross", "Copol"), "ludwig"),
@@ -212,6 +213,8 @@ POWERS = {
     "HFSS dB": long(),
     "HFSS wide": wide(),
     "HFSS linear gain": report({"GainTotal []": lambda *p: 10 ** (db(*p) / 10)}),
+    "HFSS dB10 of a field": report({"dB10(rETotal) []": lambda *p: db(*p) / 2}),
+    "HFSS dB20 of a gain": report({"dB20(GainTotal) []": lambda *p: db(*p) * 2}),
     "HFSS field": report({"rETotal[mV]": lambda *p: 10 ** (db(*p) / 20)}),
     "HFSS partial gains": report(
         {"dB(GainRHCP) []": lambda a, b: db(a), "dB(GainLHCP) []": lambda a, b: db(b)},
