@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -137,7 +138,9 @@ def in_normal_plane(problem: Problem) -> Problem:
 @lru_cache(maxsize=32)
 def references(problem: Problem) -> dict[str, float]:
     """The dBi of OUPA and of the steered baselines, or their worst cases."""
-    levels = {"OUPA": optimize.best(in_normal_plane(problem), "oupa").best_dbi}
+    levels = {}
+    with suppress(InputError):  # A large prime N makes one row, too long for some elements.
+        levels["OUPA"] = optimize.best(in_normal_plane(problem), "oupa").best_dbi
     for name, layout in regular.baselines(problem).items():
         levels[f"Steered {name}"] = layout.worst_dbi
     return levels

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import studies
 from lobelab import InputError, LimitError
-from lobelab.elements import SinCos
+from lobelab.elements import Patch, SinCos
 from lobelab.formats import LayoutTable
 from lobelab.optimize import Problem
 from lobelab.study import Study, records
@@ -227,3 +227,7 @@ def test_a_polarization_is_read_on_every_page_and_offered_where_it_counts(page, 
     offered = sections[page].design.values()
     assert "element.q" in offered
     assert ("element.polarization" in offered) == is_offered
+
+
+def test_a_row_too_long_for_oupa_leaves_the_baselines_to_compare_with():
+    assert list(references(Problem(503, Patch(), (30, 45)))) == ["Steered line", "Steered ring"]

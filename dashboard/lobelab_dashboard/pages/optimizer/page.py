@@ -191,11 +191,9 @@ class OptimizerPage(Page):
         run = scene.shown
         if run and run.history:
             last = run.history[-1]
-            gain = last.best_dbi - references(run.problem)["OUPA"]
-            further = [
-                Readout("Over OUPA", f"{fixed(gain, 3)} dB"),
-                *readouts(last.layout.array.metrics(), 3)[2:4],
-            ]
+            further = readouts(last.layout.array.metrics(), 3)[2:4]
+            if (oupa := references(run.problem).get("OUPA")) is not None:
+                further.insert(0, Readout("Over OUPA", f"{fixed(last.best_dbi - oupa, 3)} dB"))
             yield partial(
                 self._describe, run, words.readouts(last), further, last.missed, last.share
             )
@@ -243,9 +241,11 @@ class OptimizerPage(Page):
     def _act(self, action: str) -> None:
         verb, _, name = action.partition(" ")
         for run in self._runs:
-            if run.name == name and verb == "Remove":
+            if run.name != name or run is self._shown:
+                continue
+            if verb == "Remove":
                 self._runs = tuple(other for other in self._runs if other is not run)
-            elif run.name == name:
+            else:
                 self._search.cancel()
                 self._shown = run
                 self._paused()

@@ -24,7 +24,7 @@ from lobelab_dashboard.plots import layout_figures, plotly_figures, samples
 from lobelab_dashboard.plots.charts import Curve, Drawing, padded_range
 from lobelab_dashboard.plots.style import RUN_COLORS, Scale, swatch
 
-_REFERENCE_COLORS = ("#64748b", "#c9b037", "#e39ab5")
+_REFERENCE_COLORS = {"OUPA": "#64748b", "Steered line": "#c9b037", "Steered ring": "#e39ab5"}
 _HEAD = ("", "Settings", "Directivity", "Evaluations", "Seconds", "Limits", "")
 
 
@@ -104,7 +104,8 @@ def progress_drawing(runs: list[Run], against: str) -> Drawing:
     low, high = padded_range(
         np.concatenate([[*levels.values()], *(line.y[[0, -1]] for line in lines[::2])])
     )
-    for (name, level), color in zip(levels.items(), _REFERENCE_COLORS, strict=True):
+    for name, level in levels.items():
+        color = _REFERENCE_COLORS[name]
         lines.append(Curve(name, color, np.array(ends), np.full(2, level), width=1.2))
     return Drawing(
         (against.capitalize(), *ends), ("Directivity (dBi)", low, high), lines, log_x=True
