@@ -8,41 +8,69 @@ import getpass
 import os
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Reordering lets sums vectorize. Kernels are serial, because `parallel=True` can abort the
 # process when two threads enter it at once; `_threads` does the splitting.
-_OPTIONS = {"nogil": True, "fastmath": {"contract", "reassoc", "nsz"}, "error_model": "numpy"}
+_OPTIONS = {
+    "nogil": True,
+    "fastmath": {"contract", "reassoc", "nsz"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,  # It takes time to build, and no kernel is passed as a value.
+}
+
+
+class _SelfContainedLibrary(JITCodeLibrary):
+    """A kernel's machine code, which calls only its own copies of other compiled functions.
+
+    Numba copies each callee into its caller, where its sums are reordered once more, and lets the
+    linker choose between the copies. Freshly compiled, a kernel would reach the original, and
+    loaded from the cache the copy, with other last bits. No public option changes that.
+    """
+
+    def _finalize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            is_from_python = function.name.startswith("_ZN")  # Not of Numba's runtime.
+            if is_from_python and function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        super()._finalize_final_module()
+
+
+class _KernelCompiler(Compiler):
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.state.library = _SelfContainedLibrary(self.state.targetctx.codegen(), "kernel")
+        self.state.library.enable_object_caching()
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first call and cache beside the source, in the user's cache, or in /tmp."""
+    jit = partial(numba.njit, function, pipeline_class=_KernelCompiler, **_OPTIONS)
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, jit(cache=True))
     except RuntimeError:
         pass  # Neither the install nor the home folder can be written.
     previous = numba.config.CACHE_DIR
     try:
         numba.config.CACHE_DIR = str(_private_temporary_folder())
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, jit(cache=True))
     except (OSError, KeyError, RuntimeError):
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        return cast(_Function, jit())
     finally:
         numba.config.CACHE_DIR = previous
 
 
 def inline(function: _Function) -> _Function:
-    """A function that LLVM folds into the kernels that call it.
-
-    A call to another kernel would not do where bits must repeat: it reaches one copy of that kernel
-    when freshly compiled, and another, with its sums in another order, when loaded from the cache.
-    """
+    """A function that LLVM folds into the kernels that call it."""
     return cast(_Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
