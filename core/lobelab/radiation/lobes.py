@@ -11,7 +11,7 @@ from lobelab.geometry import Floats, diameter, frame_about
 from lobelab.radiation.climb import Chart, climb
 from lobelab.radiation.conformal import ConformalPattern
 from lobelab.radiation.flat_search import FlatSearch
-from lobelab.radiation.maxima import RAYS, local_maxima, ray_maxima
+from lobelab.radiation.maxima import RAYS, local_maxima, ray_maxima, with_plateaus_thinned
 from lobelab.radiation.pattern import Pattern
 
 MAX_SAMPLES = 30_000_000
@@ -120,6 +120,7 @@ class Lobes:
             row, column = local_maxima(power, self.floor)
             if half == 1:  # Both columns are the same cones.
                 row, column = row[column == 0], column[column == 0]
+            row, column = with_plateaus_thinned(power, row, column)
             found.append((directions[row, column], power[row, column]))
         points, levels = map(np.concatenate, zip(*found, strict=True))
         if isinstance(self._pattern, ConformalPattern) or not len(levels):

@@ -8,6 +8,7 @@ from lobelab.radiation.conformal import ConformalPattern
 from lobelab.radiation.pattern import Pattern
 
 _THIN = 0.05
+_SAME_PLACE = 0.1  # steps of the chart
 # Uneven, so that the samples cannot all land on the tops of evenly spaced grating lobes.
 _PATH = np.linspace(0, 1, 66)[1:-1] ** 1.1
 
@@ -76,21 +77,16 @@ class MainBeam:
     """The lobe around `peak`: all that can be reached from there without a dip."""
 
     def __init__(
-        self,
-        pattern: Pattern,
-        chart: Chart,
-        peak: Floats,
-        height: float,
-        level: Level | None = None,
+        self, pattern: Pattern, chart: Chart, peak: Floats, level: Level | None = None
     ) -> None:
         self._level = level or pattern
-        self._chart, self._peak, self._height = chart, peak, height
+        self._chart, self._peak = chart, peak
         self._is_line, self._ripple = is_line(pattern), pattern.ripple
         self._frames = [frame_about(axis) for axis in _ridge_axes(pattern, chart)]
 
     def holds(self, point: Floats, height: float) -> bool:
         """Whether the local maximum at `point` is part of the beam."""
-        if np.linalg.norm(point - self._peak) < 0.1 * self._chart.alpha_step:
+        if np.linalg.norm(point - self._peak) < _SAME_PLACE * self._chart.alpha_step:
             return True
         lowest = height * (1 - self._ripple)
         if self._is_line:
@@ -101,6 +97,8 @@ class MainBeam:
     def _across_cones(self, point: Floats) -> Floats:
         """The highest level on each cone between the peak's and the point's."""
         (first, last), ends = self._chart.angles(np.array([self._peak, point]))
+        if abs(last - first) < _SAME_PLACE * self._chart.alpha_step:
+            return self._level(self._peak[None])
         psi = np.concatenate([ends, np.arange(0, 2 * np.pi, self._chart.psi_step / 2)])
         alpha = first + (last - first) * _PATH
         return self._level(self._chart.directions(alpha[:, None], psi)).max(axis=1)

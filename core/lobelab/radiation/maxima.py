@@ -7,6 +7,7 @@ from lobelab.geometry import Floats
 Maxima = tuple[Floats, Floats]
 """Directions and their levels."""
 
+_PLATEAU_SAMPLES = 100
 _TURNS = np.arange(12) * (np.pi / 6)
 RAYS = np.arange(4, 24, 0.2)[:, None] * np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])[:, None]
 """Offsets from a beam, in steps of 1/(4·width).
@@ -33,3 +34,15 @@ def local_maxima(power: Floats, floor: float) -> tuple[np.ndarray, np.ndarray]:
     places = np.flatnonzero((inner * (1 + 1e-9) >= highest) & (inner > floor))
     row, column = np.divmod(places, power.shape[1])
     return row + 1, column
+
+
+def with_plateaus_thinned(
+    power: Floats, row: np.ndarray, column: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where a pattern is constant every sample is a maximum, and a few can stand for them all."""
+    left, right = column - 1, (column + 1) % power.shape[1]
+    neighbors = power[row - 1, column], power[row + 1, column], power[row, left], power[row, right]
+    kept = np.min(neighbors, axis=0) * (1 + 1e-9) < power[row, column]
+    on_plateau = np.flatnonzero(~kept)
+    kept[on_plateau[:: 1 + len(on_plateau) // _PLATEAU_SAMPLES]] = True
+    return row[kept], column[kept]

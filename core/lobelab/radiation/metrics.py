@@ -90,7 +90,7 @@ def survey(exact: Pattern, mean_power: float, steering: tuple[float, float]) -> 
         _describe_peak(result, exact, level / mean_power)
 
     normal = flat_normal(pattern, peak, aim)
-    main = MainBeam(pattern, chart, peak, level)
+    main = MainBeam(pattern, chart, peak)
     others = lobes.descending(normal)
     sidelobes = [*islice((lobe for lobe in others if not main.holds(*lobe)), 1)]
     if normal is None:
@@ -198,9 +198,7 @@ def _is_grating_lobe(pattern: Pattern, chart: Chart, peak: Floats, lobe: Floats)
     if coherence(lobe) < 0.1:
         return False
     (top,), (height,) = climb(coherence, chart, lobe[None])
-    return bool(height > 0.9) and not MainBeam(pattern, chart, peak, 1.0, coherence).holds(
-        top, height
-    )
+    return bool(height > 0.9) and not MainBeam(pattern, chart, peak, coherence).holds(top, height)
 
 
 def _survey_beam_only(

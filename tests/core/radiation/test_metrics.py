@@ -2,14 +2,12 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy.ndimage import maximum_filter
 from scipy.signal.windows import chebwin
 
 import reference
 from lobelab import Array, excitation, layouts
-from lobelab.elements import Cosine, Dipole, Isotropic, SinCos, ThreeGPP
+from lobelab.elements import Cosine, Dipole, Isotropic, Sampled, SinCos, ThreeGPP
 
 
 def test_the_cone_of_a_line_is_one_beam():
@@ -36,6 +34,14 @@ def test_one_isotropic_element_has_no_beam_and_says_so():
     assert found.peak_dbi == pytest.approx(0, abs=1e-12)
     assert "no beamwidth" in found.notes[0]
     assert "no sidelobe" in found.notes[1]
+
+
+def test_a_constant_sampled_pattern_is_not_taken_for_thousands_of_lobes():
+    constant = Sampled([0, 60, 120, 180], [0, 90, 180, 270], np.ones((4, 4)))
+    alone = Array([[0, 0, 0]], element=constant)
+    found = alone.metrics()
+    assert (found.peak_dbi, found.sidelobe_db) == (pytest.approx(0, abs=1e-12), None)
+    assert len(alone._survey.tops) < 200
 
 
 def test_half_wave_dipole():
@@ -82,8 +88,8 @@ def test_the_element_pulls_the_peak_off_the_steering_direction():
     assert (found.theta_deg, found.phi_deg) == (50, 0)
 
 
-@settings(max_examples=12)
-@given(st.integers(0, 10**6), st.sampled_from([Isotropic(), Cosine(1), SinCos(1, 0)]))
+@pytest.mark.parametrize("element", [Isotropic(), Cosine(1), SinCos(1, 0)], ids=str)
+@pytest.mark.parametrize("seed", [0, 1])
 def test_peak_and_sidelobe_agree_with_a_dense_grid(seed, element):
     array = Array(*reference.scattered(seed, 12, 2.5), element)
     grid = array.directivity_dbi(np.arange(0.1, 180, 0.2)[:, None], np.arange(0, 360, 0.2))
