@@ -43,6 +43,12 @@ def test_a_scalar_element_takes_the_polarization_that_it_is_given(name):
     assert array.directivity_dbi([0, 70, 180], 123, name) == pytest.approx([0, 0, 0], abs=1e-12)
 
 
+@pytest.mark.parametrize("element", [elements.Isotropic(), elements.SinCos(0, 0)], ids=str)
+def test_scalar_elements_that_face_different_ways_are_polarized_in_the_arrays_frame(element):
+    pair = Array(layouts.line(2), None, element, layouts.facing([40, 90], [0, 200]))
+    assert pair.directivity_dbi(50, 90, "theta") == pytest.approx(10 * math.log10(2))
+
+
 def test_sequential_rotation_makes_circular_from_linear():
     spin = np.array([0, 90, 270, 180])
     weights = np.exp(-1j * np.radians(spin))

@@ -35,8 +35,12 @@ class Facings:
             return cls(rotations[:1], np.zeros(len(rotations), dtype=np.int64))
         keys = rotations.reshape(-1, 9)
         if element._is_scalar and isinstance(element, Symmetric):  # Its spin does not show.
-            keys = rotations[:, :, 2] * (not isinstance(element, Isotropic))
-        _, first, group = np.unique(keys.round(13) + 0.0, True, True, axis=0)
+            keys = rotations[:, :, 2]
+        keys = keys.round(13) + 0.0  # The sum makes −0 into 0.
+        if isinstance(element, Isotropic) and (keys != keys[0]).any():
+            # No turn shows in its pattern, and its polarization is then the array's own.
+            return cls(np.eye(3)[None], np.zeros(len(rotations), dtype=np.int64))
+        _, first, group = np.unique(keys, return_index=True, return_inverse=True, axis=0)
         return cls(rotations[first], group.ravel())
 
     def among(self, chosen: np.ndarray) -> "Facings":
