@@ -7,6 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import BSpline, CubicSpline, NdBSpline, make_interp_spline
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
 
 from lobelab import polarization as components
 from lobelab._threads import slices
@@ -58,9 +60,9 @@ class Sampled(Element):
         values = np.concatenate([values, values[:, :1]], axis=1)
         self._lobe_size = _steepness(self._theta, self._phi, values) / 1.5
         real = np.ascontiguousarray(values).view(float)
-        by_phi = make_interp_spline(self._phi, real, bc_type="periodic", axis=1)
-        by_both = make_interp_spline(self._theta, by_phi.c, axis=1)
-        self._spline = NdBSpline((by_both.t, by_phi.t), by_both.c, 3)
+        phi_knots, by_phi = _periodic_spline(self._phi, real.swapaxes(0, 1))
+        by_both = make_interp_spline(self._theta, by_phi, axis=1)
+        self._spline = NdBSpline((by_both.t, phi_knots), by_both.c, 3)
         self._expansions: dict[int, Rule] = {}
 
     def _assuming(self, polarization: str) -> "Sampled":
@@ -232,6 +234,21 @@ def _more_uneven_cuts(phi: Floats, parts: np.ndarray, steps: Floats) -> tuple[Fl
     rest = parts - harmonics @ given
     closed = np.append(phi, phi[0] + 360), np.concatenate([rest, rest[..., :1]], axis=-1)
     return finer, harmonics @ wanted + CubicSpline(*closed, axis=-1, bc_type="periodic")(finer)
+
+
+def _periodic_spline(phi: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Knots and cubic coefficients along the first axis, whose last entry repeats the first.
+
+    SciPy's own solves for one column at a time, which takes seconds for a fine pattern.
+    """
+    count = len(phi) - 1
+    knots = np.concatenate([phi[-4:-1] - 2 * np.pi, phi, phi[1:4] + 2 * np.pi])
+    # The three basis functions past the end are the first three again.
+    wrapped = np.arange(count + 3) % count
+    basis = BSpline.design_matrix(phi[:-1], knots, 3).tocoo()
+    matrix = csc_array((basis.data, (basis.row, wrapped[basis.col])), shape=(count, count))
+    coefficients = splu(matrix).solve(values[:-1].reshape(count, -1))
+    return knots, coefficients[wrapped].reshape(count + 3, *values.shape[1:])
 
 
 def _steepness(theta: Floats, phi: Floats, values: np.ndarray) -> float:
