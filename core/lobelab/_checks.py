@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ def whole(name: str, value: Any, low: float = 1, high: float = math.inf) -> int:
     result = number(name, value, low, high)
     if not result.is_integer():
         raise InputError(f"{name} must be a whole number, not {result:g}.")
-    return int(result)
+    return int(value if isinstance(value, Integral) else result)  # A float would round a long seed.
 
 
 def element_count(count: int) -> int:
@@ -58,7 +59,7 @@ def pairs(name: str, value: Any) -> np.ndarray:
     """`value` as (K, 2) angles; one pair may come alone."""
     try:
         values = np.array(value, dtype=float, ndmin=2)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         values = np.zeros((1, 1))
     if values.size and (values.ndim != 2 or values.shape[1] != 2):
         raise InputError(f"{name} must be (θ, φ) pairs in degrees, not {value!r}.")
@@ -68,8 +69,10 @@ def pairs(name: str, value: Any) -> np.ndarray:
 def finite(name: str, value: Any) -> np.ndarray:
     """`value` as an array of finite floats."""
     try:
+        if np.iscomplexobj(value):  # NumPy would drop the imaginary parts.
+            raise TypeError
         values = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a number or an array of them, not {value!r}.") from None
     if not np.isfinite(values).all():
         raise InputError(f"{name} must be finite, not {values[~np.isfinite(values)][0]}.")

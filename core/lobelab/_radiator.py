@@ -220,7 +220,7 @@ def _checked_rotations(orientations: Rotation | None, count: int) -> Floats | No
 def checked_weights(weights: ArrayLike | None, count: int) -> Complexes:
     try:
         values = np.array(np.ones(count) if weights is None else weights, dtype=complex)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"weights must be complex numbers: {error}") from None
     if values.shape != (count,):
         raise InputError(f"{count} positions need weights of shape ({count},), not {values.shape}.")

@@ -104,14 +104,15 @@ class Array(Radiator):
 
     def hansen_woodyard(self, theta: float, phi: float = 0.0) -> Self:
         """Steered along the array, with the extra π/N a step that narrows an endfire beam."""
-        beam = self.steered(theta, phi)
+        direction = checked_direction(theta, phi)
+        beam = self.steered(*direction)
         rows = np.sort(self._positions @ beam._slope)
         count = 1 + int((np.diff(rows) > 1e-9).sum())
         length = (rows[-1] - rows[0]) * count / max(count - 1, 1)
         if length <= 0.05 * self._pattern.factor.diameter or count == 1:
             raise InputError(
-                f"Hansen–Woodyard phasing is for endfire, and the array has no length toward "
-                f"({theta:g}°, {phi:g}°). Steer the beam along the array."
+                "Hansen–Woodyard phasing is for endfire, and the array has no length toward "
+                f"{_in_words(direction)}. Steer the beam along the array."
             )
         extra = beam._slope / (2 * length)
         weights = read_only(beam._weights * _delays(self._positions, extra))
@@ -143,7 +144,7 @@ class Array(Radiator):
         toward = self._responses(aim[None])[on]
         if not toward.any():
             raise InputError(
-                f"{self._element} radiates nothing toward ({theta:g}°, {phi:g}°), "
+                f"{self._element} radiates nothing toward {_in_words(direction)}, "
                 "whatever the weights."
             )
         away = self._null_responses(nulls, on)
@@ -295,18 +296,21 @@ class Array(Radiator):
 
     def _facing(self, direction: tuple[float, float], within_deg: float | None) -> np.ndarray:
         """Which elements face `direction`."""
-        if within_deg is None or within_deg == 180:
+        within = 180 if within_deg is None else within_deg
+        if (within := _checks.number("The facing angle", within, 0, 180)) == 180:
             return np.ones(len(self), dtype=bool)
-        limit = math.cos(math.radians(_checks.number("The facing angle", within_deg, 0, 180)))
         normals = np.eye(3)[[2] * len(self)] if self._rotations is None else self._rotations[..., 2]
-        facing = normals @ unit_vectors(*direction) >= limit + 1e-9
+        facing = normals @ unit_vectors(*direction) >= math.cos(math.radians(within)) + 1e-9
         if not facing.any():
             raise InputError(
-                "No element faces within {:g}° of ({:g}°, {:g}°), so all would be off.".format(
-                    within_deg, *direction
-                )
+                f"No element faces within {within:g}° of {_in_words(direction)}, "
+                "so all would be off."
             )
         return facing
+
+
+def _in_words(direction: tuple[float, float]) -> str:
+    return "({:g}°, {:g}°)".format(*direction)
 
 
 def _delays(positions: Floats, slope: Floats) -> Complexes:

@@ -4,7 +4,6 @@ A window such as `chebyshev(8, 20)` is for a line; `separable` lays one over any
 sidelobe level in dB may be given with either sign.
 """
 
-import warnings
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -69,9 +68,22 @@ def binomial(count: int) -> Floats:
 
 def chebyshev(count: int, sidelobe_db: float = 30.0) -> Floats:
     """Dolph–Chebyshev: all sidelobes at the given level."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "This window is not suitable for spectral analysis")
-        return _window(count, "chebwin", _attenuation(sidelobe_db))
+    return _chebyshev(_count(count), _attenuation(sidelobe_db)).copy()
+
+
+@lru_cache(maxsize=16)
+def _chebyshev(count: int, attenuation_db: float) -> Floats:
+    """SciPy's warns below 45 dB, and a warning cannot be silenced for one thread alone."""
+    order, steps = count - 1, np.arange(count)
+    at_peak = np.cosh(np.arccosh(10 ** (attenuation_db / 20)) / max(order, 1))
+    angles = np.pi * steps / count
+    x = at_peak * np.cos(angles)
+    # The pattern is the Chebyshev polynomial of x, and the weights are its Fourier series.
+    within = np.cos(order * np.arccos(np.clip(x, -1, 1)))
+    pattern = within * np.cosh(order * np.arccosh(np.maximum(np.abs(x), 1)))
+    weights = np.fft.fft(pattern * (-1) ** steps * np.exp(-1j * angles)).real
+    weights = weights + weights[::-1]  # Symmetric to the last bit.
+    return weights / np.abs(weights).max()
 
 
 def taylor(count: int, sidelobe_db: float = 30.0, nbar: int = 4) -> Floats:
@@ -105,7 +117,7 @@ def circular_taylor(
     if radius is None:
         filled, farthest = np.sqrt(2 * np.mean(distances**2)), distances.max()
         radius = np.clip(filled, farthest, farthest * (1 + len(points) ** -0.5)) or 1.0
-    elif _checks.positive("The radius", radius) < distances.max() * (1 - 1e-12):
+    elif (radius := _checks.positive("The radius", radius)) < distances.max() * (1 - 1e-12):
         raise InputError(f"The radius {radius:g} leaves out elements {distances.max():g} away.")
     nbar = _checks.whole("n̄", nbar, 1, MAX_NBAR)
     a = np.arccosh(10 ** (_attenuation(sidelobe_db) / 20)) / np.pi
@@ -144,9 +156,8 @@ def _steps_along_axes(points: Floats) -> list[np.ndarray]:
     columns = [column - column.min() for column in points.T if np.ptp(column) > 1e-6 * size]
     steps = [even_steps(column) for column in columns]
     found = [step for step in steps if step is not None]
-    if len(found) == len(steps) and np.prod([step.max() + 1.0 for step in found]) <= 8 * len(
-        points
-    ):
+    cells = np.prod([step.max() + 1.0 for step in found])
+    if len(found) == len(steps) and cells <= 8 * len(points):
         return found
     if lattice := find_lattice(points):
         return list(lattice.indices.T)

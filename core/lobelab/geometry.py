@@ -30,6 +30,7 @@ METERS_PER_UNIT = {
 }
 LENGTH_UNITS = ("wl", *METERS_PER_UNIT)
 HERTZ_PER_UNIT = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
+_FREQUENCY_RANGE = 1e-20, 1e20  # Far wider than radio, and no length in wavelengths overflows.
 
 
 def read_only(values: np.ndarray) -> np.ndarray:
@@ -54,7 +55,7 @@ def checked_positions(positions: ArrayLike) -> Floats:
         if np.iscomplexobj(positions):
             raise TypeError("they are complex")
         values = np.array(positions, dtype=float, order="C")
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"positions must be rows of three real numbers: {error}") from None
     if values.ndim != 2 or values.shape[1] != 3 or not len(values):
         hint = " Transpose them." if values.ndim == 2 and len(values) == 3 else ""
@@ -150,9 +151,14 @@ def decibels(power: ArrayLike) -> Any:
         return 10 * np.log10(power)
 
 
+def checked_frequency(frequency: float) -> float:
+    hertz = _checks.positive("The frequency", frequency)
+    return _checks.number("The frequency in hertz", hertz, *_FREQUENCY_RANGE)
+
+
 def wavelength_m(frequency: float) -> float:
     """The free-space wavelength at `frequency` in hertz."""
-    return SPEED_OF_LIGHT / _checks.positive("The frequency", frequency)
+    return SPEED_OF_LIGHT / checked_frequency(frequency)
 
 
 def wavelengths_per_unit(unit: str, frequency: float | None) -> float:

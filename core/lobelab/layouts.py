@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from lobelab import _checks
-from lobelab.errors import InputError
+from lobelab.errors import InputError, LimitError
 from lobelab.geometry import (
     GOLDEN_ANGLE,
     Complexes,
@@ -81,8 +81,9 @@ def rectangle(
 
     By default `spacing_y`, between rows, makes the cells squares or equilateral triangles.
     """
+    spacing = _checks.number("The spacing", spacing, 0)
     if spacing_y is None:
-        spacing_y = _checks.number("The spacing", spacing, 0) * (_ROW_HEIGHT if triangular else 1)
+        spacing_y = spacing * (_ROW_HEIGHT if triangular else 1)
     points = _lattice([count_x, count_y, 1], [spacing, spacing_y, 0])
     if triangular and count_y > 1:
         points[:, 0] += spacing * (np.arange(len(points)) % count_y % 2 - 0.5) / 2
@@ -92,7 +93,10 @@ def rectangle(
 def _cells_around_origin(across: int, triangular: bool) -> tuple[Floats, Floats]:
     """x and y, in spacings, of a lattice that covers a circle `across` spacings wide."""
     across = _count(across)
-    _checks.element_count(across * across // 2)
+    if across * across // 2 > _checks.MAX_ELEMENTS:  # No outline keeps less than that half.
+        raise LimitError(
+            f"{across:,} elements across make more than the limit of {_checks.MAX_ELEMENTS:,}."
+        )
     columns = np.arange(-1, across + 1) - (across - 1) / 2
     rows = np.arange(-across, across + 1.0) if triangular else columns
     x, y = (grid.ravel() for grid in np.meshgrid(columns, rows, indexing="ij"))
@@ -137,9 +141,8 @@ def ring(count: int, spacing: float = 0.5, *, radius: float | None = None) -> Fl
     if radius is None:
         spacing = _checks.number("The spacing", spacing, 0)
         radius = spacing / (2 * math.sin(math.pi / count)) if count > 1 else 0.0
-    return _checks.number("The radius", radius, 0) * unit_vectors(
-        90, np.arange(count) * 360 / count
-    )
+    directions = unit_vectors(90, np.arange(count) * 360 / count)
+    return _checks.number("The radius", radius, 0) * directions
 
 
 def concentric_rings(
@@ -218,7 +221,8 @@ def buchanan_sphere(radius: float) -> tuple[Floats, Rotation]:
 
 def thinning(count: int, share: float, *, seed: int = 0) -> np.ndarray:
     """The indices of a random `share` of `count` elements. A larger share keeps the same ones."""
-    kept = round(_checks.number("The share to keep", share, 0, 1) * _count(count))
+    share, count = _checks.number("The share to keep", share, 0, 1), _count(count)
+    kept = round(share * count)
     if not kept:
         raise InputError(f"Keeping {share:.3%} of {count:,} elements leaves none.")
     return np.sort(np.argsort(_uniform_draws(count, seed)[0])[:kept])
@@ -240,10 +244,15 @@ def moved(
 ) -> tuple[Floats, Rotation]:
     """A layout turned about the origin, its elements with it, and then shifted."""
     rotation = Rotation.identity() if rotation is None else rotation
-    turned = checked_positions(positions) @ rotation.as_matrix().T + checked_positions(
-        np.array([shift])
-    )
-    return turned, rotation if orientations is None else rotation * orientations
+    if not (isinstance(rotation, Rotation) and rotation.single):
+        raise InputError(f"rotation must be one SciPy Rotation, not {rotation!r}.")
+    if not isinstance(orientations, Rotation | None):
+        raise InputError(f"orientations must be a SciPy Rotation, not {orientations!r}.")
+    offset = _checks.finite("The shift", shift)
+    if offset.shape != (3,):
+        raise InputError(f"The shift must be x, y and z, not {shift!r}.")
+    placed = checked_positions(positions) @ rotation.as_matrix().T + offset
+    return placed, rotation if orientations is None else rotation * orientations
 
 
 def _uniform_draws(count: int, seed: int) -> Floats:

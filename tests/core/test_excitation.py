@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal.windows import chebwin
 from scipy.spatial.transform import Rotation
 
 import reference
@@ -22,6 +23,13 @@ def test_a_sidelobe_level_may_have_either_sign(level):
     found = line(excitation.taylor(32, level, 4)).metrics()
     assert found.sidelobe_db == pytest.approx(-30.243, abs=5e-4)
     assert line(excitation.chebyshev(9, level)).metrics().sidelobe_db == pytest.approx(-30)
+
+
+@pytest.mark.filterwarnings("ignore:This window is not suitable")
+@pytest.mark.parametrize("count", [1, 2, 3, 8, 101])
+def test_chebyshev_weights_are_scipys(count):
+    for level in (13, 30, 150):
+        assert excitation.chebyshev(count, level) == pytest.approx(chebwin(count, level), abs=1e-13)
 
 
 def test_windows_have_their_textbook_values():
@@ -122,6 +130,11 @@ def test_errors_have_their_sizes_and_repeat_with_their_seed():
     assert [np.std(spread) for spread in spreads] == pytest.approx([1, 10, 0.03], rel=0.02)
     assert np.array_equal(flawed.weights, array.with_errors(**sizes, seed=4).weights)
     assert not np.array_equal(flawed.weights, array.with_errors(**sizes, seed=5).weights)
+
+
+def test_every_digit_of_a_long_seed_counts():
+    first, second = (line([1, 1]).with_errors(phase_deg=9, seed=2**100 + n) for n in (0, 1))
+    assert not np.array_equal(first.weights, second.weights)
 
 
 @pytest.mark.parametrize(

@@ -23,9 +23,11 @@ _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 def _checked_axis(axis: str | Sequence[float]) -> str | tuple[float, ...]:
     if isinstance(axis, str):
         return _checks.one_of("The dipole's axis", axis.lower(), _AXES)
-    if np.shape(axis) != (3,) or not np.any(axis):
+    parts = axis if np.iterable(axis) else ()
+    vector = tuple(_checks.number("Each part of the dipole's axis", part) for part in parts)
+    if len(vector) != 3 or not any(vector):
         raise InputError(f"The dipole's axis must be x, y, z or a nonzero vector, not {axis!r}.")
-    return tuple(_checks.number("Each part of the dipole's axis", part) for part in axis)
+    return vector
 
 
 class _Wire(Symmetric):
@@ -123,10 +125,8 @@ class DipoleOverGround(Element):
     def __post_init__(self) -> None:
         self._check("length", "The dipole's length", MIN_LENGTH, MAX_COMPOUND_SIZE)
         self._check("height", "The dipole's height", MIN_LENGTH, MAX_COMPOUND_SIZE)
-        if (
-            _checks.one_of("The dipole's axis", self.axis, _AXES) == "z"
-            and self.height < self.length / 2
-        ):
+        _checks.one_of("The dipole's axis", self.axis, _AXES)
+        if self.axis == "z" and self.height < self.length / 2:
             raise InputError(
                 f"An upright dipole {self.length:g} λ long would reach into the ground. Raise its "
                 f"center from {self.height:g} to at least {self.length / 2:g} λ."

@@ -11,7 +11,7 @@ from scipy.special import cosdg
 
 from lobelab import _checks
 from lobelab.errors import InputError
-from lobelab.geometry import Complexes, format_frequency, wavelength_m
+from lobelab.geometry import Complexes, checked_frequency, format_frequency, wavelength_m
 from lobelab.rooms.kernels import reflections
 
 _PERFECT = 1e60  # A loss term at which both coefficients are −1 to rounding.
@@ -42,7 +42,8 @@ class Material:
 
     def complex_permittivity(self, frequency: float) -> complex:
         """ε′ − jσ/ωε₀ at `frequency` in hertz."""
-        (low, high), ghz = self.valid_ghz, _checks.positive("The frequency", frequency) / 1e9
+        frequency = checked_frequency(frequency)
+        (low, high), ghz = self.valid_ghz, frequency / 1e9
         if not low <= ghz <= high:
             raise InputError(
                 f"The figures for {self.name} hold from {low:g} to {high:g} GHz, not at "
