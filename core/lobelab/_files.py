@@ -11,10 +11,9 @@ from lobelab.errors import InputError, LimitError
 def read_limited(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
             # A pipe has no size to check beforehand.
-            data = (
-                None if os.fstat(file.fileno()).st_size > most_bytes else file.read(most_bytes + 1)
-            )
+            data = None if size > most_bytes else file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if data is None or len(data) > most_bytes:

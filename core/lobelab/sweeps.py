@@ -14,10 +14,11 @@ from lobelab._threads import in_order
 from lobelab.array import Array
 from lobelab.elements.base import Symmetric
 from lobelab.errors import InputError
-from lobelab.geometry import Floats, checked_pair, decibels, frame_about, unit_vectors
-from lobelab.radiation.lags import Lags, exact_lattice
-from lobelab.radiation.mean_power import TRUSTED_ERROR, expansion, pair_error
+from lobelab.geometry import Floats, checked_pair, decibels, unit_vectors
+from lobelab.radiation.lags import Lags
+from lobelab.radiation.mean_power import TRUSTED_ERROR, Paths, pair_error
 from lobelab.radiation.metrics import Metrics
+from lobelab.radiation.pairs import SeriesKernel
 
 __all__ = ["Point", "scaled_directivity_dbi", "sweep"]
 
@@ -76,7 +77,7 @@ def scaled_directivity_dbi(array: Array, scales: ArrayLike, at: Direction | None
     direction, or else +z. A lattice's weights are correlated once for all the scales.
     """
     factors = [_checks.number("A scale", scale, 0) for scale in np.ravel(scales)]
-    at = array.steering or (0.0, 0.0) if at is None else checked_pair("at", at)
+    at = (array.steering or (0.0, 0.0)) if at is None else checked_pair("at", at)
     quick = _by_lags(array, factors, unit_vectors(*at))
     levels = [
         array._scaled(factor).directivity_dbi(*at) if np.isnan(level) else level
@@ -93,14 +94,14 @@ def _by_lags(array: Array, factors: list[float], toward: Floats) -> Floats:
         return unknown
     widest = max(factors)
     pattern = array._scaled(widest)._changed(_weights=array._without_slope)._pattern
-    positions, series, _ = expansion(pattern.local(pattern.factor.positions), element)
-    lattice = exact_lattice(positions)
+    paths = Paths(pattern)
+    lattice = paths.factor.aperture.lattice
     if lattice is None:
         return unknown
-    lags, weights = Lags(lattice, pattern.factor.weights), pattern.factor.weights
-    slope = (
-        pattern.local(array._slope) @ frame_about(element._axis).T if array._slope.any() else None
-    )
+    assert isinstance(paths.kernel, SeriesKernel)
+    weights, series = pattern.factor.weights, paths.kernel.series
+    lags = Lags(lattice, weights)
+    slope = array._slope @ paths.frame if array._slope.any() else None
     shares = np.array(factors) / widest
     means = np.array([lags.mean_power(series, share, slope) for share in shares])
     # Scaling the positions is scaling the distance from the beam's direction.

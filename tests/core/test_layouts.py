@@ -17,6 +17,14 @@ def nearest(positions):
         (layouts.rectangle(3, 4, 0.7, 0.9), 12),
         (layouts.ring(9, 0.7), 9),
         (layouts.cube(3, 0.7), 27),
+        (layouts.hexagon(7, 0.7), 37),
+        (layouts.hexagon(4, 0.7), 10),
+        (layouts.hexagon(5, 0.7, triangular=False), 17),
+        (layouts.circle(8, 0.7), 52),
+        (layouts.circle(3, 0.7, triangular=True), 7),
+        (layouts.rectangle(3, 4, 0.7, triangular=True), 12),
+        (layouts.box(2, 3, 4, (0.9, 0.8, 0.7)), 24),
+        (layouts.tiled(layouts.rectangle(2, 2, 0.7), layouts.line(3, 2))[0], 12),
     ],
 )
 def test_regular_layouts_are_centered_and_evenly_spaced(positions, count):
@@ -31,23 +39,6 @@ def test_random_layouts_are_uniform_and_repeat(draw, power):
     assert (positions**2).mean(axis=0)[:power] == pytest.approx([9 / (power + 2)] * power, rel=0.06)
     assert np.array_equal(draw(10, 3, seed=1), positions[:10])
     assert not np.array_equal(draw(10, 3, seed=2), positions[:10])
-
-
-@pytest.mark.parametrize(
-    ("positions", "count"),
-    [
-        (layouts.hexagon(7, 0.7), 37),
-        (layouts.hexagon(4, 0.7), 10),
-        (layouts.hexagon(5, 0.7, triangular=False), 17),
-        (layouts.circle(8, 0.7), 52),
-        (layouts.circle(3, 0.7, triangular=True), 7),
-        (layouts.rectangle(3, 4, 0.7, triangular=True), 12),
-        (layouts.box(2, 3, 4, (0.9, 0.8, 0.7)), 24),
-        (layouts.tiled(layouts.rectangle(2, 2, 0.7), layouts.line(3, 2))[0], 12),
-    ],
-)
-def test_lattices_and_outlines(positions, count):
-    test_regular_layouts_are_centered_and_evenly_spaced(positions, count)
 
 
 def test_rings_and_spiral_have_their_density():

@@ -118,13 +118,16 @@ def _angle_to_minimum(
         return None
     around = angles[len(power) - 1] + np.linspace(0, np.pi, 361)
     for _ in range(5):
-        at = int(
-            np.argmax(power <= power.min() * (1 + 1e-12))
-        )  # A flat floor counts from its edge.
+        at = _first_lowest(power)
         angles = _between(angles[max(at - 1, 0)], angles[min(at + 1, len(power) - 1)], 48)
         power = yield angles
-    edge = float(angles[np.argmax(power <= power.min() * (1 + 1e-12))])
+    edge = float(angles[_first_lowest(power)])
     return edge if power.min() else _within_rounding(pattern, peak, heading, edge, around)
+
+
+def _first_lowest(power: Floats) -> int:
+    """The first of the least values, so that a flat floor counts from its edge."""
+    return int(np.argmax(power <= power.min() * (1 + 1e-12)))
 
 
 def _within_rounding(

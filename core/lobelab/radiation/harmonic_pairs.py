@@ -111,12 +111,8 @@ def _fill(block: Floats, count: int, table: Floats, level: bool) -> None:
     """B of the lags in the block's first three rows."""
     degree = table.shape[1] - 1
     x, y, z, distance, inverse = block[_X], block[_Y], block[_Z], block[_DISTANCE], block[_INVERSE]
-    turn_real, turn_imag, low, high = (
-        block[_TURN_REAL],
-        block[_TURN_IMAG],
-        block[_LOW],
-        block[_HIGH],
-    )
+    turn_real, turn_imag = block[_TURN_REAL], block[_TURN_IMAG]
+    low, high = block[_LOW], block[_HIGH]
     cosines, sines, total = block[_COS], block[_SIN], block[_B]
     j0, j1 = block[_BESSEL], block[_BESSEL + 1]
     for i in range(count):

@@ -18,10 +18,6 @@ _PART = 65_536  # cells, which stay in the processor's cache
 _SPECTRA: Kept[Floats] = Kept(entries=16, megabytes=130)
 
 
-def exact_lattice(positions: Floats) -> Lattice | None:
-    return Aperture(positions).lattice
-
-
 def lag_sum(aperture: Aperture, weights: Complexes, kernel: PairKernel) -> float:
     """M by Parseval's theorem: the weights' power spectrum against the spectrum of B.
 

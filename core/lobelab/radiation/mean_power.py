@@ -227,16 +227,6 @@ def _matrix_by_rule(pattern: Pattern, rule: Iterator[Rule]) -> Complexes:
     return matrix
 
 
-def expansion(positions: Floats, element: Symmetric) -> tuple[Floats, Floats, bool]:
-    """Positions with z along the element's axis, the series they need, and whether z is level."""
-    if element._axis[2] != 1:
-        positions = positions @ frame_about(element._axis).T
-    aperture = Aperture(positions)
-    if aperture.is_level and aperture.depth:
-        positions = positions * [1, 1, 0]
-    return positions, _series_for(aperture, element, aperture.is_level), aperture.is_level
-
-
 def _series_for(aperture: Aperture, element: Symmetric, level: bool) -> Floats:
     """Pairs at equal height see only the even terms."""
     degree = element._last_degree(level)

@@ -23,7 +23,7 @@ _BLOCK = 256
 # Coincident elements are taken to be this far apart, in wavelengths, where B is B(0) to rounding.
 TOUCHING = 1e-18
 
-# The rows of a block.
+# The rows of a block: a pair's distance, the cosine μ of its angle from z, B, and w_m·w_n*.
 _X, _MU, _REAL, _IMAG, _WEIGHT_REAL, _WEIGHT_IMAG, _SCRATCH = range(7)
 _ROWS = _SCRATCH + 8
 
@@ -65,7 +65,13 @@ class SeriesKernel:
         return pair_sum(positions, weights, self.series)
 
     def seconds(self, pairs: float, mean_distance: float) -> float:
-        return pair_seconds(pairs, len(self.series), mean_distance)
+        terms = len(self.series)
+        if terms == 1:
+            return pairs * 1e-9
+        reach = _K * mean_distance + 1e-9
+        close = min(1.0, (terms / reach) ** 2)
+        far_ns, close_ns = 1.5 + 0.27 * terms, 20 + 0.25 * min(reach, terms)
+        return pairs * ((1 - close) * far_ns + close * close_ns) * 1e-9
 
     def holds_for(self, positions: Floats, frame: Floats) -> bool:
         if self._level and not is_level(positions, frame):
@@ -102,16 +108,6 @@ def pair_kernel(lags: Floats, series: Floats) -> Complexes:
         slices(len(lags), max(_BLOCK, 4_000_000 // (len(series) + 20))),
     )
     return values
-
-
-def pair_seconds(pairs: float, terms: int, mean_distance: float) -> float:
-    """A rough time, to choose between methods."""
-    if terms == 1:
-        return pairs * 1e-9
-    reach = _K * mean_distance + 1e-9
-    close = min(1.0, (terms / reach) ** 2)
-    far_ns, close_ns = 1.5 + 0.27 * terms, 20 + 0.25 * min(reach, terms)
-    return pairs * ((1 - close) * far_ns + close * close_ns) * 1e-9
 
 
 def signed_series(series: Floats) -> Floats:

@@ -125,7 +125,8 @@ def check_usable(setup: Setup, points: Floats, model: str) -> None:
     setup.check_points(points)
     if (found := setup.is_on_a_source(points, model)).any():
         point = points[found.argmax()]
-        where = "an element" if setup.is_on_a_source(point[None], "")[0] else "the array's center"
+        is_element = setup.is_on_a_source(point[None], "elements")[0]
+        where = "an element" if is_element else "the array's center"
         raise InputError(
             f"The point {in_words(point)} is on {where}, where the model's field is infinite. Move "
             "it away."

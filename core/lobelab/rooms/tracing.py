@@ -140,10 +140,9 @@ class Setup:
     @cached_property
     def images(self) -> np.ndarray:
         """How often each path is mirrored toward +x, +y and +z, the lowest orders first."""
+        # Only two surfaces that face each other mirror a path more than once.
         reach = [
-            range(
-                -(self.order if low and high else low), 1 + (self.order if low and high else high)
-            )
+            range(-self.order, self.order + 1) if low and high else range(-low, high + 1)
             for low, high in self._is_solid.astype(int).tolist()
         ]
         found = [each for each in product(*reach) if sum(map(abs, each)) <= self.order]
@@ -189,10 +188,8 @@ class Setup:
     def _paths(self, points_m: Floats, model: str) -> Floats:
         """(images, 6, points): the field's real and imaginary parts."""
         padded = np.pad(points_m, ((0, -len(points_m) % kernels.LANES), (0, 0)), "edge")
-        points, size = (
-            np.ascontiguousarray(padded.T / self.wavelength),
-            self.size_m / self.wavelength,
-        )
+        points = np.ascontiguousarray(padded.T / self.wavelength)
+        size = self.size_m / self.wavelength
         scale = math.sqrt(30 * self.power_w / self.array._mean.value) / self.wavelength
         total = np.zeros((len(self.images), 6, len(padded)))
         for some in slices(len(self.images), max(1, _BLOCK_RAYS // len(padded))):
@@ -216,12 +213,10 @@ class Setup:
             return
         facings = self.array._facings
         for index in np.flatnonzero(self._weights):
-            own = (
-                self.turn
-                if facings is None
-                else self.turn @ facings.rotations[facings.group[index]]
-            )
-            yield self.elements_m[index], complex(self._weights[index]), own
+            turn = self.turn
+            if facings is not None:
+                turn = turn @ facings.rotations[facings.group[index]]
+            yield self.elements_m[index], complex(self._weights[index]), turn
 
     def _departing(
         self, place: tuple[Floats, Floats, np.ndarray, Floats], turn: Floats, model: str

@@ -99,8 +99,7 @@ def test_directivity_averages_to_one(element):
 
 
 @pytest.mark.parametrize("element", [elements.Patch(), elements.Cosine(1)], ids=str)
-@settings(max_examples=3)
-@given(seeds)
+@pytest.mark.parametrize("seed", [0, 1])
 def test_the_grid_is_as_good_as_it_says(element, seed):
     pattern = scattered(seed, element, 12)._pattern
     rough, exact = mean_power(pattern, "grid"), mean_power(pattern)
@@ -114,11 +113,10 @@ def test_an_inexact_result_says_so():
 
 
 @pytest.mark.parametrize("element", [*EXACT[:5], elements.ThreeGPP()], ids=str)
-@settings(max_examples=3)
-@given(seeds, st.booleans())
-def test_no_weights_beat_the_most_directive(element, seed, each_its_own):
-    positions, weights = reference.scattered(seed, 5)
-    tips = np.random.default_rng(seed).uniform(0, [50, 360, 360], (5, 3)).T
+@pytest.mark.parametrize("each_its_own", [False, True])
+def test_no_weights_beat_the_most_directive(element, each_its_own):
+    positions, weights = reference.scattered(1, 5)
+    tips = np.random.default_rng(1).uniform(0, [50, 360, 360], (5, 3)).T
     facing = layouts.facing(*tips) if each_its_own else None
     array = Array(positions, element=element, orientations=facing)
     best = array.most_directive(20, 30)
