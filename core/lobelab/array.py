@@ -237,14 +237,21 @@ class Array(Radiator):
         return feeding.polarization_phases(fields, np.abs(weights), starts, align is not None)
 
     @property
+    def _phased_at(self) -> Floats:
+        """For each element, the place whose steering phase it has."""
+        return self._positions if self._phase_centers is None else self._phase_centers
+
+    @property
     def _without_slope(self) -> Complexes:
-        return self._weights / _delays(self._positions, self._slope)
+        return self._weights / _delays(self._phased_at, self._slope)
 
     def _scaled(self, factor: float) -> Self:
         """With the positions times `factor`, and the steering phases following them."""
         positions = checked_positions(factor * self._positions)
-        weights = self._without_slope * _delays(positions, self._slope)
-        return self._changed(_positions=positions, _weights=weights)
+        centers = None if self._phase_centers is None else factor * self._phase_centers
+        scaled = self._changed(_positions=positions, _phase_centers=centers)
+        weights = self._without_slope * _delays(scaled._phased_at, self._slope)
+        return scaled._changed(_weights=weights)
 
     @cached_property
     def _scan_loss_db(self) -> float | None:

@@ -50,8 +50,7 @@ def grating_diagram(array: Array) -> GratingDiagram:
     >>> grating_diagram(beam).visible.round(6).tolist()
     [[30.0, 180.0]]
     """
-    centers = array._phase_centers
-    lattice = find_lattice(array.positions if centers is None else centers)
+    lattice = find_lattice(array._phased_at)
     if lattice is None:
         raise InputError("These elements lie on no lattice, so the beam does not repeat exactly.")
     if len(lattice.basis) == 3:
@@ -60,7 +59,7 @@ def grating_diagram(array: Array) -> GratingDiagram:
     is_line = len(lattice.basis) == 1
     reciprocal = np.linalg.pinv(lattice.basis).T @ axes[:2].T
     beam = axes[:2] @ array._slope * [1, not is_line]
-    if centers is None:
+    if array._phase_centers is None:
         beam += _own_slope(lattice, array._without_slope / array._aligning) @ reciprocal
     reach = max(_REACH, 1.01 * np.linalg.norm(reciprocal, axis=1).max()) + np.linalg.norm(beam)
     spans = np.ceil(reach * np.linalg.norm(lattice.basis, axis=1))

@@ -92,6 +92,8 @@ def _by_lags(array: Array, factors: list[float], toward: Floats) -> Floats:
     element = array.element
     if array._is_conformal or not isinstance(element, Symmetric) or not any(factors):
         return unknown
+    if array._phase_centers is not None:  # The phases of subarrays are no plain slope.
+        return unknown
     widest = max(factors)
     pattern = array._scaled(widest)._changed(_weights=array._without_slope)._pattern
     paths = Paths(pattern)

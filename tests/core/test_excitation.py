@@ -156,3 +156,8 @@ def test_every_digit_of_a_long_seed_counts():
 def test_impossible_requests_say_why(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_steering_anew_replaces_that_of_subarrays_also_after_quantizing():
+    coarse = Array(layouts.line(12)).steered(20, 0, subarrays=np.arange(12) // 4).quantized(32)
+    assert coarse.steered(0, 0).weights == pytest.approx(np.ones(12), abs=1e-8)

@@ -81,3 +81,15 @@ def test_a_sweep_goes_on_past_a_bad_value_and_is_the_same_on_an_executor():
     assert "at least 1" in points[1].error
     with ThreadPoolExecutor(2) as pool:
         assert list(sweep(make, [10, 0, 100], executor=pool)) == points
+
+
+def test_subarrays_keep_one_phase_each_as_the_array_is_scaled():
+    line, labels, scales = layouts.line(12), np.arange(12) // 4, [0.6, 1, 1.7]
+    found = scaled_directivity_dbi(Array(line).steered(20, 0, subarrays=labels), scales)
+    for scale, level in zip(scales, found, strict=True):
+        along = 2 * np.pi * scale * np.sin(np.radians(20))
+        weights = np.exp(-1j * along * np.repeat([-2, 0, 2], 4))
+        power = abs(weights @ np.exp(1j * along * line[:, 0])) ** 2
+        assert level == pytest.approx(
+            10 * np.log10(power / reference.sinc_sum(scale * line, weights)), abs=1e-9
+        )
