@@ -23,9 +23,11 @@ class LiveHTML(JSComponent):
       const act = ({target}) => target.dataset.action && model.send_msg([target.dataset.action])
       // An update between press and release replaces the button, and then no click fires.
       let pressed
-      el.onpointerdown = ({target, button}) => { pressed = button === 0 && target.dataset.action }
-      el.onpointerup = (event) => event.target.dataset.action === pressed && act(event)
-      el.onclick = (event) => event.detail === 0 && act(event)  // By keyboard.
+      el.addEventListener("pointerdown", ({target, button}) => {
+        pressed = button === 0 && target.dataset.action
+      })
+      el.addEventListener("pointerup", (up) => up.target.dataset.action === pressed && act(up))
+      el.addEventListener("click", (event) => event.detail === 0 && act(event))  // By keyboard.
       model.on("html", show)
       show()
     }
