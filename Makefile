@@ -2,12 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test programs lint bench docs clean
+.PHONY: run test pytest programs lint bench docs clean
 
 run: $(VENV)/.run
 	$(BIN)/lobelab
 
-test: lint programs
+test: lint pytest
+
+pytest: $(VENV)/.test programs
 	$(BIN)/python tests/programs.py --or-playwrights
 	$(BIN)/pytest
 

@@ -1,4 +1,4 @@
-"""Many users on one server process, on loopback, as light websocket clients. Linux only."""
+"""Many users on one server, on loopback, as light websocket clients. Linux only."""
 
 import asyncio
 import re
@@ -149,12 +149,12 @@ async def _coming_and_going(address: str, pid: int) -> list[Row]:
     ]
 
 
-def measure(part: Callable[[str, int], Awaitable[list[Row]]]) -> list[Row]:
+def measure(part: Callable[[str, int], Awaitable[list[Row]]], *options: str) -> list[Row]:
     """On a server of its own, whose log must stay free of warnings and errors."""
     port = free_port()
     command = ["lobelab_dashboard", "serve", "--port", str(port), "--log-level", "warning"]
     with TemporaryFile("w+") as log:
-        with running(command, port, stderr=log) as server:
+        with running([*command, *options], port, stderr=log) as server:
             rows = asyncio.run(asyncio.wait_for(part(f"http://127.0.0.1:{port}/", server.pid), 600))
         log.seek(0)
         faults = log.readlines()[1:]
@@ -163,4 +163,5 @@ def measure(part: Callable[[str, int], Awaitable[list[Row]]]) -> list[Row]:
 
 def run() -> list[Row]:
     parts = _classroom, _beside_heavy_jobs, _coming_and_going
-    return [row for part in parts for row in measure(part)]
+    rows = [row for part in parts for row in measure(part)]
+    return [*rows, Row("with --processes 2", ""), *measure(_classroom, "--processes", "2")]

@@ -455,6 +455,10 @@ def loop(cluster):
         yield schedule
 
 
+def presser(view):
+    return partial(view._button.view._handle_msg, "click")
+
+
 def runs_there_and_stops(observer, loop, start, has_progressed, stop):
     until(lambda: is_idle(observer))
     before = tasks_begun(observer)
@@ -469,7 +473,7 @@ def test_the_random_page_draws_and_searches_there(observer, loop):
     with closing(RandomPage(loop, print)) as page:
         loop(lambda: page.design.apply({"trials": 1_000_000}))
         until(lambda: page._theory)
-        press, bar = page._run_or_stop, page._bar.view
+        press, bar = presser(page), page._bar.view
         runs_there_and_stops(observer, loop, press, lambda: "Monte Carlo<" in bar.html, press)
         assert "Draws run on a cluster of 2 workers." in bar.html
         view = page._stage.made("needed")
@@ -478,7 +482,7 @@ def test_the_random_page_draws_and_searches_there(observer, loop):
             loop,
             start=lambda: view.wanted.apply({"percent": 99.99, "level_db": -3}),
             has_progressed=lambda: "so far. Draws run on a cluster" in view._words.html,
-            stop=view._start_or_stop,
+            stop=presser(view),
         )
         until(lambda: is_idle(observer))
 
@@ -489,9 +493,8 @@ def test_the_optimizer_page_restarts_and_tries_rates_there(observer, loop):
         loop(lambda: page.design.apply({"count": 5, "method.descents": 100_000}))
         said = lambda: "Restarts run on a cluster of 2 workers." in page._bar.view.html  # noqa: E731
         runs_there_and_stops(observer, loop, page.compute, said, page._stop_or_continue)
-        loop(lambda: page._act("Remove Run 1"))
         view, before = page._stage.made("rates"), tasks_begun(observer)
-        loop(view._start_or_stop)
+        loop(presser(view))
         until(lambda: view._progress.value and tasks_begun(observer) > before)
         assert "on a cluster" in view._note.object
 
@@ -502,7 +505,7 @@ def test_the_sweep_view_sweeps_there(observer, loop):
     view = SweepView(design, Pins.of({}), loop)
     with closing(view.lane):
         view.take(SweepSettings(setting="steer_theta", start=0, stop=60, points=2000))
-        shown, press = [], view._run_or_stop
+        shown, press = [], presser(view)
         view.show = shown.append
         runs_there_and_stops(observer, loop, press, lambda: shown, press)
         assert 0 < shown[0].share < 1 and np.isfinite(shown[0].found[0, 0, 0])
