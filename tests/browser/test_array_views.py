@@ -125,7 +125,7 @@ def test_editing_by_paste_cell_and_pointer_with_undo(bench):
     mouse.click(*bench.pixel("editor", (0.5, 1)))
     assert table(4)[3] == pytest.approx([0.5, 1, 0], abs=0.05)
     bench.wait_for_bokeh("editor", f"{dots}.data.number[3] === 4")
-    mouse.click(*bench.pixel("editor", (0, 0.3)))
+    mouse.click(*bench.pixel("editor", (0, 0.3)), delay=400)  # Too slow to be a double click.
     bench.wait_for_bokeh("editor", f"{dots}.selected.indices[0] === 1")
     bench.page.keyboard.press("Backspace")
     assert table(3)[1] == [1.25, 0, 0]

@@ -17,15 +17,17 @@ def test_the_array_is_dragged_and_a_point_shows_its_rays(bench):
     page, level = bench.page, bench.readout("Separate elements")
     bench.follow(OPEN_ROOM)
     expect(level).to_have_text("2 V/m")  # √(30 P)/r, 3 m away.
-    bench.wait_for_bokeh("room-source", "view.model.renderers[0].data_source.data.image.length")
+    handles = "view.model.renderers.at(-1).data_source.data"
+    bench.wait_for_bokeh("room-source", f"{handles}.x.at(-1) === 1")
 
     page.mouse.move(*bench.pixel("room-source", (1, 1)))
     page.mouse.down()
+    page.wait_for_timeout(500)  # A hand that hesitates still drags.
     page.mouse.move(*bench.pixel("room-source", (1.3, 1)), steps=10)
     page.mouse.move(*bench.pixel("room-source", (2, 2)), steps=4)
     page.mouse.up()
     expect(page).to_have_url(re.compile(r"room\.y=(1\.9|2)"))
-    page.mouse.click(*bench.pixel("room-elements", (6, 4)))
+    page.mouse.click(*bench.pixel("room-elements", (6, 4)), delay=500)
     expect(bench.readout("One source", "detail")).to_have_text(re.compile(r"\((5\.9|6)"))
     expect(page).to_have_url(re.compile(r"room\.point_a=(5\.9|6)"))
     point = map(float, re.findall(r"[\d.]+", bench.readout("One source", "detail").inner_text()))

@@ -10,7 +10,7 @@ from panel.custom import JSComponent
 from lobelab.study.records import MAX_STUDY_BYTES
 from lobelab_dashboard.panes.scripts import DIALOG_STYLE, script
 
-_ONCE_A_PAGE = "late_children", "closed_socket", "theme"
+_ONCE_A_PAGE = "late_children", "closed_socket", "slow_press", "theme"
 _STYLE = """
 div { display: flex; align-items: center; white-space: nowrap; }
 button { font: inherit; color: inherit; background: none; border: 0; cursor: pointer; }
