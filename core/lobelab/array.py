@@ -273,7 +273,8 @@ class Array(Radiator):
                 levels.append((self if same else beam)._directivity(toward, 1e-12))
             except InputError:  # No element faces that way, or the weights cancel there.
                 return None
-        return float(decibels(levels[0] / levels[1])) if all(levels) else None
+        is_null = min(levels) < 1e-20  # A turned element's null is one only to within rounding.
+        return None if is_null else float(decibels(levels[0] / levels[1]))
 
     def _sensitivity(self, direction: tuple[float, float]) -> float | None:
         aim = unit_vectors(*direction)

@@ -18,6 +18,7 @@ from lobelab.radiation.pattern import Pattern, element_mean
 
 _EQUAL = 1 - 1e-10
 _KEPT_TOPS = 100_000
+_NEIGHBORS = 1e-6 * np.array([[0, 0], [1, 1], [1, -1], [-1, 1], [-1, -1]])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +84,7 @@ def survey(exact: Pattern, mean_power: float, steering: tuple[float, float]) -> 
     aim = local_frame(*steering)
     peak = _peak(pattern, chart, lobes, aim)
     level = float(exact(peak))
-    result = Survey(_rounded_angles(peak, steering[1]))
+    result = Survey(_rounded_angles(exact, peak, steering[1]))
     try:
         _describe_peak(result, pattern, level / mean_power)
     except HiddenNull:
@@ -107,7 +108,7 @@ def survey(exact: Pattern, mean_power: float, steering: tuple[float, float]) -> 
 
     if sidelobes:
         top, height = max(sidelobes, key=lambda lobe: lobe[1])
-        theta, phi = _rounded_angles(top, steering[1])
+        theta, phi = _rounded_angles(exact, top, steering[1])
         grating = _is_grating_lobe(pattern, chart, peak, top)
         result.figures |= {
             "sidelobe_db": min(0.0, float(decibels(height / level))),
@@ -139,11 +140,15 @@ def _describe_peak(result: Survey, pattern: Pattern, directivity: float) -> None
         result.notes.append("There is no beamwidth: the pattern never falls 3 dB in either cut.")
 
 
-def _rounded_angles(direction: Floats, polar_phi: float) -> tuple[float, float]:
+def _rounded_angles(pattern: Pattern, top: Floats, polar_phi: float) -> tuple[float, float]:
     """θ and φ to the 1e-6° that a climb resolves. At a pole φ is free, and takes `polar_phi`."""
-    theta, phi = (round(float(angle), 6) for angle in angles_deg(direction))
+    theta, phi = (round(float(angle), 6) for angle in angles_deg(top))
     if min(theta, 180 - theta) < 1e-5:
         return float(round(theta)), polar_phi % 360
+    rounded, exact = pattern(np.array([unit_vectors(theta, phi), top]))
+    if rounded < 0.999 * exact:  # It has slipped over the edge of a ground plane.
+        near = (np.array([theta, phi]) + _NEIGHBORS).round(6)
+        theta, phi = near[pattern(unit_vectors(*near.T)).argmax()].tolist()
     return theta, phi % 360
 
 
@@ -215,7 +220,7 @@ def _survey_beam_only(
     (top,), (level,) = climb(pattern, chart, aim[None])
     wide = f"At {factor.diameter:,.0f} wavelengths the aperture is too wide to search"
     if level >= bound * (1 - 1e-9):
-        result.beam = _rounded_angles(top, steering[1])
+        result.beam = _rounded_angles(pattern, top, steering[1])
         _describe_peak(result, pattern, level / mean_power)
         result.notes.append(f"{wide}, so the sidelobe level and front-to-back ratio are left out.")
     else:
@@ -224,7 +229,7 @@ def _survey_beam_only(
             f"No direction can exceed {decibels(bound / mean_power):.2f} dBi."
         )
         if abs(factor(top[None])[0]) ** 2 > factor.coherent_sum**2 / 2 and level > 0:
-            result.beam = _rounded_angles(top, steering[1])
+            result.beam = _rounded_angles(pattern, top, steering[1])
             result.figures["beamwidths_deg"] = widths_deg(pattern, *result.beam, nulls=False)[0]
             result.notes.append("The beamwidths are those of the beam in the steering direction.")
         else:

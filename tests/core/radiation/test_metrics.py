@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy.ndimage import maximum_filter
 from scipy.signal.windows import chebwin
+from scipy.spatial.transform import Rotation
 
 import reference
 from lobelab import Array, excitation, layouts
-from lobelab.elements import Cosine, Dipole, Isotropic, Sampled, SinCos, ThreeGPP
+from lobelab.elements import Cosine, Dipole, DipoleOverGround, Isotropic, Sampled, SinCos, ThreeGPP
 
 
 def test_the_cone_of_a_line_is_one_beam():
@@ -124,6 +125,20 @@ def test_scan_loss_is_the_fall_from_broadside():
     assert found.scan_loss_db == pytest.approx(23.218115486 - 21.755851950, abs=1e-8)
     assert array.metrics().scan_loss_db is None
     assert Array(layouts.cube(3)).steered(45, 0).metrics().scan_loss_db is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_peak_along_a_tilted_ground_plane_is_given_on_its_bright_side(seed):
+    positions, element = layouts.rectangle(5, 4, 0.35), DipoleOverGround(0.5, 0.3, "z")
+    level = Array(positions, element=element).steered(85, 0)
+    turn = Rotation.from_rotvec(np.random.default_rng(seed).normal(size=3))
+    tilted = Array(turn.apply(positions), level.weights, element, turn)
+    found = tilted.metrics()
+    at_peak = tilted.directivity_dbi(found.peak_theta_deg, found.peak_phi_deg)
+    assert (found.peak_dbi, at_peak) == pytest.approx([level.directivity_dbi(90, 0)] * 2, abs=1e-4)
+    assert all(found.beamwidths_deg)
+    aimed = tilted.steered(found.peak_theta_deg, found.peak_phi_deg)
+    assert aimed.metrics().scan_loss_db is None  # Broadside is the dipole's null.
 
 
 def test_scan_loss_counts_scanning_alone():
