@@ -12,6 +12,7 @@ from lobelab.geometry import Floats
 Level = Callable[[Floats], Floats]
 
 _STENCIL = np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1], [1, -1], [-1, 1]], float)
+GRAZING = 1e-12  # A height over a plane that rounding cannot turn into a depth.
 _FINEST = 2e-5
 _GAIN = 1 + 1e-14  # A smaller gain is rounding, and would let a point drift along a ridge.
 
@@ -26,6 +27,8 @@ class Chart:
     axes: Floats
     alpha_step: float
     psi_step: float
+    ground: Floats | None = None
+    """The normal of a plane behind which the pattern breaks off. Steps slide along it."""
 
     @property
     def samples(self) -> int:
@@ -47,7 +50,11 @@ class Chart:
         """Each of the (K, 3) points moved by its (K, S, 2) steps in α and ψ."""
         local = np.empty((*steps.shape[:2], 3))
         _move(points @ self.axes.T, steps, self.alpha_step, self.psi_step, local)
-        return (local.reshape(-1, 3) @ self.axes).reshape(local.shape)
+        moved = local.reshape(-1, 3) @ self.axes
+        if self.ground is not None:
+            moved += np.outer(np.maximum(GRAZING - moved @ self.ground, 0), self.ground)
+            moved /= np.linalg.norm(moved, axis=1, keepdims=True)
+        return moved.reshape(local.shape)
 
 
 @kernel
@@ -94,6 +101,10 @@ def climb(level: Level, chart: Chart, starts: Floats) -> tuple[Floats, Floats]:
         levels[active[better]] = top[better]
         stride = np.hypot(*newton.T)
         shrink = np.where(best == 0, np.clip(stride / 2, 0.03, 2), 1.5)
+        if chart.ground is not None:  # The part of a step that went into the ground is no progress.
+            slid = np.linalg.norm(points[active] - here, axis=1) / (span * chart.alpha_step)
+            is_grounded = points[active] @ chart.ground < 2 * GRAZING
+            shrink = np.where(is_grounded, np.clip(1.5 * slid, 0.12, 1.5), shrink)
         spans[active] = np.minimum(span * np.where(better, shrink, 0.12), 0.5)
     return points, levels
 

@@ -87,6 +87,10 @@ class ConformalPattern(Pattern):
         if element._jumps:  # Each element that drops out of sight leaves a step in the pattern.
             self.ripple = 0.3
 
+    @property
+    def front(self) -> None:
+        return None
+
     def is_symmetric_about(self, axis: Floats) -> bool:
         return False
 

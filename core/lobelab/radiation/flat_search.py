@@ -11,7 +11,6 @@ import numpy as np
 
 from lobelab._cached import Kept
 from lobelab._threads import slices, split
-from lobelab.elements.base import Form
 from lobelab.geometry import Floats, read_only
 from lobelab.radiation.climb import Chart
 from lobelab.radiation.conformal import ConformalPattern
@@ -59,10 +58,9 @@ class FlatSearch:
         return search if is_quick and is_small and is_precise and fits else None
 
     def maxima(self, floor: float) -> Maxima:
-        normal, element = self._table.frame[2], self.pattern.element
-        facing = float(normal @ self.pattern.axis)
-        one_sided = element._form in (Form.FRONT, Form.FRONT_FRACTIONAL) and abs(facing) == 1
-        sides = [facing] if one_sided else [1.0, -1.0]
+        front = self.pattern.front
+        facing = 0.0 if front is None else float(self._table.frame[2] @ front)
+        sides = [facing] if abs(facing) == 1 else [1.0, -1.0]
         found = [self._in_band(sides, floor)]
         count = (2 * self._table.reach + 1) * self._finer
         parts = split(

@@ -40,7 +40,7 @@ def chart_for(pattern: Pattern) -> Chart:
     alpha_step, psi_step = (np.pi / math.ceil(np.pi / step) for step in steps)
     if across < 1e-9 and pattern.is_symmetric_about(axes[0]):
         psi_step = np.pi  # Nothing changes around the line.
-    return Chart(axes, alpha_step, psi_step)
+    return Chart(axes, alpha_step, psi_step, pattern.front if pattern.element._jumps else None)
 
 
 def is_searchable(pattern: Pattern, chart: Chart) -> bool:

@@ -25,8 +25,9 @@ def flat_normal(pattern: Pattern, peak: Floats, aim: Floats) -> Floats | None:
     if is_line(pattern) or not depth < min(_THIN * pattern.factor.diameter, width / 2):
         return None
     normal = pattern.factor.axes[2]
-    # A beam along the plane has no side of its own: the steering decides, and then "up".
-    heights = (normal @ direction for direction in (peak, aim[2], *np.eye(3)[::-1]))
+    # A beam along the plane has no side of its own: the element decides, the steering, or "up".
+    deciding = peak, pattern.front, aim[2], *np.eye(3)[::-1]
+    heights = (normal @ direction for direction in deciding if direction is not None)
     return normal * np.sign(next(height for height in heights if abs(height) > 1e-7))
 
 

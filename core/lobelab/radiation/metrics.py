@@ -10,7 +10,7 @@ from lobelab._compiled import phasors
 from lobelab.geometry import Floats, angles_deg, decibels, local_frame, unit_vectors
 from lobelab.radiation.array_factor import ArrayFactor
 from lobelab.radiation.beamwidth import HiddenNull, widths_deg
-from lobelab.radiation.climb import Chart, climb
+from lobelab.radiation.climb import GRAZING, Chart, climb
 from lobelab.radiation.flat_search import FlatSearch
 from lobelab.radiation.lobes import Lobes, chart_for, is_searchable
 from lobelab.radiation.main_beam import MainBeam, flat_normal, nearest_peak
@@ -97,19 +97,21 @@ def survey(exact: Pattern, mean_power: float, steering: tuple[float, float]) -> 
     if normal is None:
         back = float(pattern(-peak))
     else:
-        rim, rim_levels = _horizon_maxima(pattern, chart, lobes.floor)
+        rim, rim_levels = _horizon_maxima(pattern, chart, normal, lobes.floor)
         inward = rim + 0.05 * chart.alpha_step * normal
         rising = pattern(inward / np.linalg.norm(inward, axis=1, keepdims=True)) <= rim_levels
         cut_off = zip(rim[rising], rim_levels[rising], strict=True)
         sidelobes += islice((lobe for lobe in cut_off if not main.holds(*lobe)), 1)
-        back = _highest_behind(pattern, lobes, normal, rim)
+        # The mirror image of a beam near the horizon may be too close to be found apart.
+        mirrored = float(pattern(_on_side(peak, -normal)))
+        back = max(_highest_behind(pattern, lobes, normal, rim), mirrored)
     if back > lobes.floor:
         result.figures["front_to_back_db"] = max(0.0, float(decibels(level / back)))
 
     if sidelobes:
         top, height = max(sidelobes, key=lambda lobe: lobe[1])
         theta, phi = _rounded_angles(exact, top, steering[1])
-        grating = _is_grating_lobe(pattern, chart, peak, top)
+        grating = _is_grating_lobe(pattern, chart, peak, top, normal)
         result.figures |= {
             "sidelobe_db": min(0.0, float(decibels(height / level))),
             "sidelobe_theta_deg": theta,
@@ -164,11 +166,16 @@ def _peak(pattern: Pattern, chart: Chart, lobes: Lobes, aim: Floats) -> Floats:
     return nearest_peak(pattern, chart, points[levels >= _EQUAL * levels.max()], aim)
 
 
-def _horizon_maxima(pattern: Pattern, chart: Chart, floor: float) -> tuple[Floats, Floats]:
+def _horizon_maxima(
+    pattern: Pattern, chart: Chart, normal: Floats, floor: float
+) -> tuple[Floats, Floats]:
     """The maxima along the plane of a flat array, highest first."""
+
+    def toward(alpha: Floats) -> Floats:
+        return chart.directions(alpha, np.zeros(1)) + GRAZING * normal
+
     alpha = np.arange(2 * round(np.pi / chart.alpha_step), dtype=float) * chart.alpha_step
-    points = chart.directions(alpha, np.zeros(1))
-    power = pattern(points)
+    power = pattern(toward(alpha))
     tops = np.flatnonzero(power >= np.maximum(np.roll(power, 1), np.roll(power, -1)))
     tops = tops[power[tops] > floor]
     if not len(tops):
@@ -177,9 +184,9 @@ def _horizon_maxima(pattern: Pattern, chart: Chart, floor: float) -> tuple[Float
     offsets = np.linspace(-1, 1, 17) * chart.alpha_step
     for _ in range(5):
         trials = alpha[:, None] + offsets
-        best = pattern(chart.directions(trials, np.zeros(1))).argmax(axis=1)
+        best = pattern(toward(trials)).argmax(axis=1)
         alpha, offsets = trials[np.arange(len(alpha)), best], offsets / 8
-    points = chart.directions(alpha, np.zeros(1))
+    points = toward(alpha)
     power = pattern(points)
     order = np.argsort(-power, kind="stable")
     return points[order], power[order]
@@ -191,7 +198,15 @@ def _highest_behind(pattern: Pattern, lobes: Lobes, normal: Floats, rim: Floats)
     return max(float(edge), next(behind, 0.0))
 
 
-def _is_grating_lobe(pattern: Pattern, chart: Chart, peak: Floats, lobe: Floats) -> bool:
+def _on_side(point: Floats, normal: Floats) -> Floats:
+    """The point or its mirror image, whichever is on the side of the plane that `normal` is."""
+    height = float(point @ normal)
+    return point + (max(abs(height), GRAZING) - height) * normal
+
+
+def _is_grating_lobe(
+    pattern: Pattern, chart: Chart, peak: Floats, lobe: Floats, normal: Floats | None
+) -> bool:
     """Whether near `lobe` the elements come back into the phases that they have at `peak`."""
     factor = pattern.factor
     phased = np.abs(factor.weights) * phasors(factor.positions @ -peak)
@@ -203,6 +218,8 @@ def _is_grating_lobe(pattern: Pattern, chart: Chart, peak: Floats, lobe: Floats)
     if coherence(lobe) < 0.1:
         return False
     (top,), (height,) = climb(coherence, chart, lobe[None])
+    if normal is not None:
+        top = _on_side(top, normal)
     return bool(height > 0.9) and not MainBeam(pattern, chart, peak, coherence).holds(top, height)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from lobelab._threads import slices
 from lobelab.elements import Element, Sampled
-from lobelab.elements.base import Symmetric
+from lobelab.elements.base import Form, Symmetric
 from lobelab.geometry import Complexes, Floats
 from lobelab.radiation.aperture import Aperture
 from lobelab.radiation.array_factor import EXACT, ArrayFactor
@@ -52,6 +52,13 @@ class Pattern:
     def axis(self) -> Floats:
         """The element's axis in the array's frame."""
         return self.element._axis if self.rotation is None else self.rotation @ self.element._axis
+
+    @property
+    def front(self) -> Floats | None:
+        """The normal of a plane that nothing is radiated behind, if there is one."""
+        if self.element._form not in (Form.FRONT, Form.FRONT_FRACTIONAL):
+            return None
+        return np.eye(3)[2] if self.rotation is None else self.rotation[:, 2]
 
     def is_symmetric_about(self, axis: Floats) -> bool:
         """Whether turning about `axis` leaves the element's power as it is."""

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.signal.windows import chebwin
 from scipy.spatial.transform import Rotation
@@ -42,6 +42,9 @@ def flat_array(seed, element):
 
 
 @settings(max_examples=25)
+@example(835, DipoleOverGround(0.5, 1.2, "z"))  # The peak lies along the ground.
+@example(34, DipoleOverGround(0.5, 1.2, "z"))  # The element's null splits the beam.
+@example(2162, Isotropic())  # The beam merges with its mirror image.
 @given(
     st.integers(0, 10**6),
     st.sampled_from(

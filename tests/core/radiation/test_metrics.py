@@ -141,6 +141,20 @@ def test_a_peak_along_a_tilted_ground_plane_is_given_on_its_bright_side(seed):
     assert aimed.metrics().scan_loss_db is None  # Broadside is the dipole's null.
 
 
+@pytest.mark.parametrize("depth", [0, 1])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_figures_over_a_ground_plane_do_not_depend_on_its_tilt(seed, depth):
+    random, element = np.random.default_rng(seed), DipoleOverGround(0.5, 1.2, "z")
+    positions = random.uniform(-2, 2, (30, 3)) * [1, 1, depth]
+    level = Array(positions, element=element).steered(93, random.uniform(0, 360))
+    turn = Rotation.from_rotvec(random.normal(size=3))
+    found = Array(turn.apply(positions), level.weights, element, turn).metrics()
+    along_the_ground = level.directivity_dbi(90, np.arange(0, 360, 0.002)).max()
+    assert found.peak_dbi == pytest.approx(along_the_ground, abs=1e-6)
+    assert found.sidelobe_db == pytest.approx(level.metrics().sidelobe_db, abs=1e-6)
+    assert found.front_to_back_db is None
+
+
 def test_scan_loss_counts_scanning_alone():
     array = Array(layouts.rectangle(8, 8), element=Cosine(1))
     flawed = array.steered(45, 0).with_nulls([(30, 0)]).with_errors(failed=0.3, position=0.1)
