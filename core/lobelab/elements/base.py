@@ -61,6 +61,10 @@ class Element(ABC):
         return Form.SMOOTH
 
     @property
+    def _is_one_sided(self) -> bool:
+        return self._form in (Form.FRONT, Form.FRONT_FRACTIONAL)
+
+    @property
     def _jumps(self) -> bool:
         """Whether the field breaks off at an edge, and does not fade to it."""
         return False

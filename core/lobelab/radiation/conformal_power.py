@@ -70,7 +70,7 @@ def _integral(pattern: ConformalPattern, degree: int, tilt: Floats) -> float:
 
 def _lune_matrix(pattern: ConformalPattern) -> Complexes | None:
     facings = pattern.all_facings
-    one_sided = pattern.element._form in (Form.FRONT, Form.FRONT_FRACTIONAL)
+    one_sided = pattern.element._is_one_sided
     if not one_sided or len(facings.group) > _LUNE_ELEMENTS or len(facings.rotations) > 600:
         return None
     parts = pattern.all_positions, facings.rotations, facings.group.astype(np.int64)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lobelab._threads import slices
 from lobelab.elements import Element, Sampled
-from lobelab.elements.base import Form, Symmetric
+from lobelab.elements.base import Symmetric
 from lobelab.geometry import Complexes, Floats
 from lobelab.radiation.aperture import Aperture
 from lobelab.radiation.array_factor import EXACT, ArrayFactor
@@ -56,7 +56,7 @@ class Pattern:
     @property
     def front(self) -> Floats | None:
         """The normal of a plane that nothing is radiated behind, if there is one."""
-        if self.element._form not in (Form.FRONT, Form.FRONT_FRACTIONAL):
+        if not self.element._is_one_sided:
             return None
         return np.eye(3)[2] if self.rotation is None else self.rotation[:, 2]
 
